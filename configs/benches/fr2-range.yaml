@@ -1,0 +1,23 @@
+# A turntable that carries a roll axis, with an analyser for channel power. Run it only with --simulate.
+positioner:
+  driver: maturo-ncd
+  resource: TCPIP::192.0.2.20::200::SOCKET
+  geometry: great-circle
+  theta: {axis: 1, min: -180, max: 180, speed: 10}
+  phi: {axis: 3, min: 0, max: 360, speed: 20}
+switch:
+  driver: ets-emswitch
+  resource: TCPIP::192.0.2.21::INSTR
+  slot: 4
+  relay: A
+  paths: {theta: NC, phi: NO}
+receiver:
+  driver: rs-fsw
+  resource: TCPIP::192.0.2.22::INSTR
+  bandwidth: 100 MHz
+path_loss:
+  theta: {24 GHz: 60.2 dB, 30 GHz: 62.4 dB}
+  phi: {24 GHz: 60.5 dB, 30 GHz: 62.9 dB}
+simulation:
+  dut: {pattern: beam-envelope, trp: 21 dBm, orientation: [20, 10, 30]}
+  noise: 0.05 dB

@@ -1,0 +1,7 @@
+# Gain and efficiency of an antenna that the generator feeds.
+# Run it with: ota-harness run passive --bench rotator --simulate
+name: Moxon rectangle
+measure: trp
+frequencies: [2.45 GHz]
+grid: {type: theta-dependent-phi, step: 15}
+dut: {passive: true, size: 5 cm}

@@ -1,0 +1,9 @@
+# What to measure. The same plan runs on any bench.
+name: n78 handset
+measure: trp                # or trs, beam-peak, coverage, or a list of them
+frequencies: [3.55 GHz]
+grid: {type: constant-step, step: 15}   # ota-harness advise finds one with fewer points
+unreachable: extrapolate    # or renormalise
+dut: {size: 15 cm}          # the diameter of the radiating parts
+budget: budget.yaml
+limits: {min: 13 dBm}

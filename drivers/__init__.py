@@ -1,0 +1,31 @@
+"""Instrument drivers. A package that adds one builds on the names exported here."""
+
+from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload
+from drivers.positioner import Positioner, PositionerSettings
+from drivers.roles import (
+    Receiver,
+    ReceiverSettings,
+    Source,
+    SourceSettings,
+    Switch,
+    SwitchSettings,
+    Tester,
+    TesterSettings,
+)
+
+__all__ = [
+    "BadReply",
+    "CallDropped",
+    "InstrumentFault",
+    "Overload",
+    "Positioner",
+    "PositionerSettings",
+    "Receiver",
+    "ReceiverSettings",
+    "Source",
+    "SourceSettings",
+    "Switch",
+    "SwitchSettings",
+    "Tester",
+    "TesterSettings",
+]

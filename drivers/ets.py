@@ -1,0 +1,191 @@
+"""ETS-Lindgren: the EMCenter's EMControl and EMSwitch cards, and the model 2090."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from drivers.context import Context
+from drivers.faults import InstrumentFault
+from drivers.link import NUMBER, Framing, Link
+from drivers.positioner import Positioner, PositionerS, PositionerSettings
+from drivers.roles import Switch, SwitchSettings
+from drivers.settings import Choice, Count, InstrumentSettings, Settings
+
+_ERROR_BITS = {
+    1: "settings lost",
+    2: "motor stuck",
+    3: "motor not stopping",
+    4: "moving the wrong way",
+    5: "hard limit hit",
+    6: "polarisation limit",
+    7: "link to the axis lost",
+    8: "flotation",
+    9: "encoder",
+}
+_EMCENTER = Framing(baud_rate=115200)
+
+
+class ChassisSettings(InstrumentSettings):
+    dialect: Annotated[Literal["new", "old"], Choice] = Field(
+        "new", description="new: 1A:SK 90, unanswered. old: 1ASK 90, answered with OK."
+    )
+    acknowledge: bool | None = Field(
+        None, description="Whether set commands are answered. Default: by dialect."
+    )
+
+    def addressed(self, address: str, command: str) -> str:
+        return f"{address.upper()}{':' if self.dialect == 'new' else ''}{command}"
+
+    @property
+    def acknowledges(self) -> bool:
+        return self.dialect == "old" if self.acknowledge is None else self.acknowledge
+
+
+def _set(link: Link, command: str, acknowledged: bool) -> None:
+    if acknowledged:
+        link.match(command, "OK")
+    else:
+        link.write(command)
+
+
+class _EtsPositioner(Positioner[PositionerS]):
+    acknowledged = False
+
+    def _addressed(self, axis: str, command: str) -> str:
+        return command
+
+    def _command(self, axis: str, command: str) -> None:
+        _set(self.link_of(axis), self._addressed(axis, command), self.acknowledged)
+
+    def seek(self, axis: str, target_deg: float, from_deg: float) -> None:
+        # Plain SK takes the shortest way round a continuous table, which would wind the cables.
+        directed = "SKP" if target_deg > from_deg else "SKN"
+        self._command(axis, f"{'SK' if abs(target_deg - from_deg) < 175 else directed} {target_deg:.1f}")
+
+    def is_moving(self, axis: str) -> bool:
+        # Unlike SCPI's, this *OPC? answers at once.
+        return self.link_of(axis).match(self._addressed(axis, "*OPC?"), r"\+?([01])")[1] == "0"
+
+    def read_angle(self, axis: str) -> float:
+        link = self.link_of(axis)
+        return link.number(link.match(self._addressed(axis, "CP?"), rf"({NUMBER})( *DEG\w*)?")[1])
+
+    def halt(self, axis: str) -> None:
+        self._command(axis, "ST")
+
+    def _errors(self, axis: str) -> int:
+        return self.link_of(axis).register(self._addressed(axis, "ERR?"))
+
+    def check_axis(self, axis: str) -> None:
+        if errors := self._errors(axis):
+            meanings = ", ".join(meaning for bit, meaning in _ERROR_BITS.items() if errors >> bit & 1)
+            cause = f"the {axis} axis reports error {errors} ({meanings or 'not a documented bit'})"
+            raise self.link_of(axis).fault(cause, InstrumentFault)
+
+    def _clear_errors(self, axis: str) -> None:
+        """The controller refuses to move until its error register has been read."""
+        if errors := self._errors(axis):
+            self.context.note(f"{self.name}: the {axis} axis held error {errors} on connecting")
+
+
+class EmCenterSettings(PositionerSettings, ChassisSettings):
+    address_pattern = ("[1-7][AB]", "a slot and a letter such as 1A")
+
+
+class EmCenter(_EtsPositioner[EmCenterSettings]):
+    settings_type = EmCenterSettings
+    identity_pattern = "EMCenter"
+
+    @classmethod
+    def framing(cls, settings: Any) -> Framing:
+        return _EMCENTER
+
+    def _addressed(self, axis: str, command: str) -> str:
+        return self.settings.addressed(self.address(axis), command)
+
+    def set_up(self) -> None:
+        self.acknowledged = self.settings.acknowledges
+        for axis in self.settings.axes:
+            self._clear_errors(axis)
+
+    def send_setup(self) -> None:
+        for command in self.settings.setup:
+            _set(self.link, command, self.acknowledged)
+
+
+class Model2090Settings(PositionerSettings):
+    @model_validator(mode="after")
+    def _has_resources(self) -> Self:
+        resources = [axis.resource or self.resource for axis in self.axes.values()]
+        if None in resources or len(set(resources)) < len(resources):
+            raise ValueError("each axis needs a resource of its own, as in theta: {resource: GPIB::8::INSTR}")
+        return self
+
+
+class Model2090(_EtsPositioner[Model2090Settings]):
+    settings_type = Model2090Settings
+    identity_pattern = "2090|EMCO|ETS"
+    needs_resource = False
+
+    def __init__(self, name: str, settings: Model2090Settings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        self._links = {
+            axis: self._link_to(own.resource or settings.resource or "")
+            for axis, own in settings.axes.items()
+        }
+
+    def link_of(self, axis: str) -> Link:
+        return self._links[axis]
+
+    def connect(self) -> str:
+        identities = []
+        for axis, link in self._links.items():
+            identities.append(link.identify(self.identity_query, self.identity_pattern))
+            link.write("N2", *self.settings.setup)  # in N1 it drops fractions of a degree
+            self._clear_errors(axis)
+        return "; ".join(identities)
+
+    def close(self) -> None:
+        for link in self._links.values():
+            link.close()
+
+
+_RelayPosition = Annotated[Literal["no", "nc", "1", "2", "3", "4", "5", "6"], Choice]
+
+
+class RelayPaths(Settings):
+    theta: _RelayPosition = "nc"
+    phi: _RelayPosition = "no"
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        if self.theta == self.phi:
+            raise ValueError("theta and phi have the same path")
+        return self
+
+
+class EmSwitchSettings(SwitchSettings, ChassisSettings):
+    slot: Count = Field(ge=1, le=7)
+    relay: Annotated[Literal["a", "b", "c", "d"], Choice] = "a"
+    paths: RelayPaths = Field(default_factory=RelayPaths, description="NO or NC; 1 to 6 on a six-way card.")
+
+
+class EmSwitch(Switch[EmSwitchSettings]):
+    settings_type = EmSwitchSettings
+    identity_pattern = "EMCenter"
+
+    @classmethod
+    def framing(cls, settings: Any) -> Framing:
+        return _EMCENTER
+
+    def send_setup(self) -> None:
+        for command in self.settings.setup:
+            _set(self.link, command, self.settings.acknowledges)
+
+    def select(self, polarisation: str) -> None:
+        settings = self.settings
+        relay = settings.addressed(str(settings.slot), f"INT_RELAY_{settings.relay.upper()}")
+        position = getattr(settings.paths, polarisation).upper()
+        _set(self.link, f"{relay}_{position}", settings.acknowledges)
+        if self.link.query(f"{relay}?").upper() != position:
+            raise self.link.fault(f"the relay did not go to {position}")

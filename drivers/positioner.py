@@ -1,0 +1,234 @@
+"""The positioner role. Drivers give a few primitives; what counts as having arrived is decided here."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from drivers.context import Context
+from drivers.faults import InstrumentFault
+from drivers.link import Link
+from drivers.roles import Driver
+from drivers.settings import (
+    Choice,
+    Command,
+    Degrees,
+    DegreesPerSecond,
+    InstrumentSettings,
+    Resource,
+    Seconds,
+    Settings,
+)
+
+RESOLUTION_DEG = 0.05
+_PROGRESS_CHECK_S = 1.0
+
+
+class AxisSettings(Settings):
+    axis: Command | None = Field(None, description="The axis's address on its controller.")
+    resource: Resource | None = Field(None, description="For a controller with an address for each axis.")
+    min: Degrees = Field(0.0, description="The lowest angle to command, as the controller shows it.")
+    max: Degrees = Field(360.0, description="The highest angle to command, as the controller shows it.")
+    speed: DegreesPerSecond = Field(10.0, description="How fast it turns, for routes and deadlines.")
+    offset: Degrees = Field(0.0, description="What the controller shows when the angle is zero.")
+    reversed: bool = Field(False, description="Whether the controller counts the other way.")
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
+        return self
+
+
+class ProbeAxisSettings(AxisSettings):
+    theta: Degrees = Field(0.0, description="Where the probe receives the theta polarisation.")
+    phi: Degrees = Field(90.0, description="Where it receives the phi polarisation.")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if not all(self.min <= angle <= self.max for angle in (self.theta, self.phi)):
+            raise ValueError("theta and phi must lie between min and max")
+        if abs((self.theta - self.phi) % 180 - 90) > 5:
+            raise ValueError("theta and phi must be 90 degrees apart")
+        return self
+
+
+class PositionerSettings(InstrumentSettings):
+    geometry: Annotated[Literal["conical-cut", "great-circle"], Choice] = "conical-cut"
+    theta: AxisSettings
+    phi: AxisSettings
+    probe: ProbeAxisSettings | None = Field(None, description="An axis that turns a one-port probe.")
+    settle: Seconds = Field(0.2, description="The wait after each move.")
+    tolerance: Degrees = Field(0.5, gt=0, le=10, description="How far the read-back may be from the target.")
+    poll: Seconds = Field(0.05, description="The wait between asking whether a move is done.")
+    stall_time: Seconds = Field(5.0, gt=0, description="So long without progress is a stall.")
+
+    address_pattern: ClassVar[tuple[str, str] | None] = None  # a regular expression, and the same in words
+
+    @property
+    def has_busy_flag(self) -> bool:
+        return True
+
+    @property
+    def axes(self) -> dict[str, AxisSettings]:
+        return {"theta": self.theta, "phi": self.phi} | ({"probe": self.probe} if self.probe else {})
+
+    @model_validator(mode="after")
+    def _addressed(self) -> Self:
+        if self.address_pattern:
+            pattern, example = self.address_pattern
+            for name, axis in self.axes.items():
+                if not re.fullmatch(pattern, axis.axis or "", re.I):
+                    raise ValueError(f"{name} needs an axis, {example}")
+        places = [
+            ((axis.axis or "").upper(), axis.resource)
+            for axis in self.axes.values()
+            if axis.axis or axis.resource
+        ]
+        if len(set(places)) < len(places):
+            raise ValueError("two axes have the same address")
+        return self
+
+
+PositionerS = TypeVar("PositionerS", bound=PositionerSettings)
+
+
+@dataclass
+class _Travel:
+    start_deg: float
+    target_deg: float
+    seen_deg: float
+    progress_s: float
+    check_s: float
+
+
+class Positioner(Driver[PositionerS]):
+    """Axes are called "theta", "phi" and "probe". Angles are the controller's own."""
+
+    settings_type = PositionerSettings
+    busy_lag_s: ClassVar[float] = 0.2  # how late the busy flag may rise
+
+    def __init__(self, name: str, settings: PositionerS, context: Context) -> None:
+        super().__init__(name, settings, context)
+        self._expected_deg: dict[str, float] = {}
+        self._reached_deg: dict[str, float] = {}
+        self._steady_since: dict[str, tuple[float, float]] = {}
+
+    @abstractmethod
+    def seek(self, axis: str, target_deg: float, from_deg: float) -> None:
+        """Starts a move that passes only through the angles between the two."""
+
+    @abstractmethod
+    def is_moving(self, axis: str) -> bool: ...
+
+    @abstractmethod
+    def read_angle(self, axis: str) -> float: ...
+
+    @abstractmethod
+    def halt(self, axis: str) -> None: ...
+
+    def check_axis(self, axis: str) -> None:
+        """Raises if the controller reports a limit hit or another error."""
+
+    def still_changing(self, axis: str) -> bool:
+        """`is_moving` for a controller with no busy flag: still, once the read-back has held for a poll."""
+        angle_deg, now_s = self.read_angle(axis), self.context.clock.now()
+        jitter_deg = min(self.settings.tolerance, self.settings.axes[axis].speed * self.settings.poll) / 4
+        if axis not in self._steady_since or abs(self._steady_since[axis][0] - angle_deg) > jitter_deg:
+            self._steady_since[axis] = angle_deg, now_s
+        return now_s - self._steady_since[axis][1] < 0.9 * self.settings.poll
+
+    def link_of(self, axis: str) -> Link:
+        return self.link
+
+    @classmethod
+    def move_time_s(cls, settings: Any, travel_s: float, axes_moved: int) -> float:
+        """How long a move takes as the run loop sees it, for estimates."""
+        polls = 0.5 if settings.has_busy_flag else 0.5 + axes_moved
+        return travel_s + polls * float(settings.poll)
+
+    def address(self, axis: str) -> str:
+        return self.settings.axes[axis].axis or axis
+
+    def angle(self, axis: str) -> float:
+        """The read-back, with the whole turns that a continuous table leaves out."""
+        angle_deg, limits = self.read_angle(axis), self.settings.axes[axis]
+        near_deg = self._expected_deg.get(axis, min(max(angle_deg, limits.min), limits.max))
+        return angle_deg + 360 * round((near_deg - angle_deg) / 360)
+
+    def start(self, targets_deg: Mapping[str, float], from_deg: Mapping[str, float]) -> None:
+        for axis, target_deg in targets_deg.items():
+            self.seek(axis, target_deg, from_deg[axis])
+
+    def move(self, targets_deg: Mapping[str, float]) -> dict[str, float]:
+        """Moves the axes together, and returns their read-backs once all are still and in place."""
+        clock, axes, tolerance_deg = self.context.clock, self.settings.axes, self.settings.tolerance
+        for axis, target_deg in targets_deg.items():
+            if not axes[axis].min <= target_deg <= axes[axis].max:
+                raise InstrumentFault(self.name, f"{axis} {target_deg:g} is outside its limits")
+        angles_deg = {axis: self.angle(axis) for axis in targets_deg}
+        began_s, travels = clock.now(), {}
+        for axis, target_deg in targets_deg.items():
+            from_deg = angles_deg[axis]
+            staying = self._reached_deg.get(axis) == target_deg
+            if abs(from_deg - target_deg) > (tolerance_deg if staying else RESOLUTION_DEG) or (
+                axis not in self._reached_deg and self.is_moving(axis)
+            ):
+                travels[axis] = _Travel(from_deg, target_deg, from_deg, began_s, began_s + _PROGRESS_CHECK_S)
+                self._reached_deg.pop(axis, None)
+                self._expected_deg[axis] = (from_deg + target_deg) / 2
+        if travels:
+            self._steady_since.clear()
+            self.start({axis: travel.target_deg for axis, travel in travels.items()}, angles_deg)
+            angles_deg |= self._await_arrival(travels, began_s)
+            clock.sleep(self.settings.settle)
+        self._expected_deg |= targets_deg
+        self._reached_deg |= targets_deg
+        return angles_deg
+
+    def _await_arrival(self, travels: dict[str, _Travel], began_s: float) -> dict[str, float]:
+        clock, settings = self.context.clock, self.settings
+        travel_s = {
+            axis: abs(travel.target_deg - travel.start_deg) / settings.axes[axis].speed
+            for axis, travel in travels.items()
+        }
+        deadline_s = began_s + 3 * max(travel_s.values()) + 2 * settings.stall_time
+        arrived_deg = {}
+        for axis in sorted(travels, key=lambda axis: -travel_s[axis]):
+            polls = 0
+            while (angle_deg := self._arrival(axis, travels[axis], began_s, deadline_s)) is None:
+                # Short moves on a quick controller should not wait out a whole poll.
+                clock.sleep(settings.poll if polls > 1 else settings.poll / 4)
+                polls += 1
+            arrived_deg[axis] = angle_deg
+        return arrived_deg
+
+    def _arrival(self, axis: str, travel: _Travel, began_s: float, deadline_s: float) -> float | None:
+        moving, now_s = self.is_moving(axis), self.context.clock.now()
+        if moving and now_s < travel.check_s:
+            return None
+        if not moving:
+            self.check_axis(axis)
+        angle_deg, tolerance_deg = self.angle(axis), self.settings.tolerance
+        # After a move shorter than the tolerance, the read-back cannot show that it has even begun.
+        has_run = (
+            abs(travel.target_deg - travel.start_deg) > tolerance_deg or now_s - began_s >= self.busy_lag_s
+        )
+        if not moving and has_run and abs(angle_deg - travel.target_deg) <= tolerance_deg:
+            return angle_deg
+        travel.check_s = now_s + _PROGRESS_CHECK_S
+        if abs(angle_deg - travel.seen_deg) > 4 * RESOLUTION_DEG:
+            travel.seen_deg, travel.progress_s = angle_deg, now_s
+        stalled = now_s - travel.progress_s > self.settings.stall_time
+        if stalled or now_s > deadline_s:
+            cause = "stalled" if stalled else "is too slow for its stated speed, and is still"
+            fault = self.link_of(axis).fault(
+                f"the {axis} axis {cause} at {angle_deg:g} degrees on its way to {travel.target_deg:g}",
+                InstrumentFault,
+            )
+            self.check_axis(axis)
+            raise fault
+        return None

@@ -1,0 +1,1 @@
+"""Routes, searches and the run loop: everything that moves or reads an instrument."""

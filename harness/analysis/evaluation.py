@@ -1,0 +1,282 @@
+"""One measurement of one pattern: its value, uncertainty and verdict."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from harness.analysis import derived
+from harness.analysis.derived import TOTALS, Subject
+from harness.analysis.pattern import MeasuredPattern
+from harness.analysis.results import Alternative, Average, MeasurementResult, Peak, Uncertainty
+from harness.analysis.verdicts import INCONCLUSIVE, judge
+from harness.analysis.weighting import Layout, final_weights, layout_of, rule_weights
+from harness.runfolder.setup import Measurement
+from harness.sphere.bands import WHOLE_SPHERE
+from harness.sphere.directions import Floats, SphereError, decibels, linear, mean_spacing_deg
+from harness.sphere.distribution import percentile
+from harness.sphere.quadrature import choose_rule, fitting_rules
+from harness.sphere.spectrum import band_limit
+from harness.sphere.unreachable import POLICIES
+from harness.uncertainty.budget import SYSTEMATIC, Budget, Term, combine
+from harness.uncertainty.sampling import SamplingError
+
+_MOST_POINTS_FOR_CELL_RULES = 5_000
+_CELL_RULES = ("jacobian", "jacobian-4pi", "voronoi")
+_LOW_NOISE_MARGIN_DB, _NO_SIGNAL_MARGIN_DB = 10.0, 1.0
+_NO_BUDGET = Budget("", ())
+_NAMES_OF_EFFECTS = {
+    "sampling": r"sampling|\bgrid\b",
+    "drift": "drift",
+    "noise": "noise",
+    "repeatability": "repeatab",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluated:
+    """`weights` is None for an unfinished pattern."""
+
+    result: MeasurementResult
+    pattern: MeasuredPattern
+    measurement: Measurement
+    weights: Floats | None
+    doubtful: bool = False
+
+
+def name_of(measurement: Measurement, quantity: str) -> str:
+    label = "gain" if quantity == "gain" else quantity.upper()
+    band = "" if measurement.band == WHOLE_SPHERE else ", theta {:g} to {:g}".format(*measurement.band)
+    return measurement.name or {
+        "beam-peak": f"Peak {label}",
+        "coverage": f"{label} at {measurement.percentile:g} %",
+        "efficiency": f"Efficiency{band}",
+    }.get(measurement.measure, measurement.measure.upper() + band)
+
+
+def combining(pattern: MeasuredPattern, measurement: Measurement) -> float:
+    """FR2 takes a direction's EIS as the mean over two polarisations, which is 3 dB off their sum."""
+    averaged = (
+        pattern.quantity == "eis"
+        and measurement.eis_combining == "average"
+        and measurement.measure not in TOTALS
+    )
+    return 0.5 if averaged else 1.0
+
+
+def _strongest(pattern: MeasuredPattern, measurement: Measurement) -> tuple[float, Peak | None]:
+    best = int(np.argmax(pattern.power))
+    candidates = {
+        (float(pattern.grid.theta_deg[best]), float(pattern.grid.phi_deg[best])): float(pattern.power[best])
+    }
+    candidates |= pattern.searched if measurement.search else {}
+    direction, power = max(candidates.items(), key=lambda candidate: candidate[1])
+    level = pattern.level(power * combining(pattern, measurement))
+    return power, None if level is None else Peak(level, *direction)
+
+
+def _linear_result(pattern: MeasuredPattern, measurement: Measurement, weights: Floats) -> float:
+    if measurement.measure == "coverage":
+        return percentile(pattern.power, weights, measurement.percentile)
+    if measurement.measure == "beam-peak":
+        return _strongest(pattern, measurement)[0]
+    return float(weights @ pattern.power)
+
+
+def _alternatives(
+    pattern: MeasuredPattern, measurement: Measurement, layout: Layout, own_rule: str
+) -> Iterator[Alternative]:
+    policies = POLICIES if not pattern.reachable.all() else (measurement.unreachable,)
+    for rule in fitting_rules(layout.grid):
+        if rule in _CELL_RULES and rule != own_rule and len(pattern.grid) > _MOST_POINTS_FOR_CELL_RULES:
+            continue
+        for policy in policies:
+            try:
+                weights = final_weights(layout, rule, measurement.band, policy)
+            except SphereError:
+                continue
+            power = _linear_result(pattern, measurement, weights) * combining(pattern, measurement)
+            yield Alternative(rule, policy, pattern.level(power))
+
+
+def _finer_grid(subject: Subject) -> str:
+    step_deg = mean_spacing_deg(len(subject.pattern.grid)) / 1.5
+    if subject.size_wavelengths:
+        step_deg = min(step_deg, 360 / band_limit(subject.size_wavelengths))
+    step = next((step for step in (30, 20, 15, 12, 10, 7.5, 6, 5, 4, 3, 2, 1) if step <= step_deg), 1)
+    hint = (
+        "ota-harness advise finds the cheapest grid"
+        if subject.size_wavelengths
+        else "the device's size would tell more"
+    )
+    return f"Use a finer grid, such as {step:g} degree steps; {hint}"
+
+
+def _uncertainty(subject: Subject, sampling: SamplingError, cap: Term | None) -> Uncertainty:
+    measurement, budget = subject.measurement, subject.measurement.budget or _NO_BUDGET
+    if measurement.measure == "beam-peak":
+        first = Term(
+            "Beam peak shortfall",
+            1.96 * sampling.standard_db,
+            SYSTEMATIC,
+            effect="beam-search",
+            note=sampling.basis,
+        )
+    else:
+        first = Term("Sampling", sampling.standard_db, "actual", effect="sampling", note=sampling.basis)
+    measure = "trp" if measurement.measure == "efficiency" else measurement.measure
+    if cause := budget.unfit_for(measure, subject.pattern.frequency_hz):
+        raise SphereError(cause)
+    own = [first, *([cap] if cap else []), *derived.other_terms(subject)]
+    terms = budget.terms_for(measure, subject.pattern.frequency_hz, own)
+    total = combine(terms, budget.coverage_factor)
+    note = "These are a standard's example figures, not this chamber's." if budget.example else ""
+    if measurement.budget is None:
+        note = "No budget was given, so the equipment's share is left out: the true uncertainty is larger."
+    return Uncertainty(
+        total.combined_db,
+        total.expanded_db,
+        total.systematic_db,
+        budget.coverage_factor,
+        sampling.standard_db,
+        sampling.undersampled,
+        budget.name or None,
+        note,
+        terms,
+    )
+
+
+def _warnings(
+    subject: Subject, uncertainty: Uncertainty, sampling: SamplingError, into_gap: bool
+) -> Iterator[str]:
+    if sampling.undersampled:
+        yield (
+            f"The grid is too coarse for this pattern: its error may be {1.96 * sampling.standard_db:.1f} dB "
+            f"or more ({sampling.basis}). {_finer_grid(subject)}"
+        )
+    if into_gap:
+        yield "The beam points into the unreachable gap, where no policy can know the power. Turn the device over and measure again"
+    if (margin_db := derived.noise_margin_db(subject)) is not None and margin_db < _LOW_NOISE_MARGIN_DB:
+        yield f"The result is only {margin_db:.1f} dB above the noise floor. Is the device transmitting?"
+    if (hidden_db := derived.bound_effect_db(subject)) is not None:
+        count = np.count_nonzero(
+            subject.pattern.evidence.bound_power if subject.pattern.evidence.bound_power is not None else 0
+        )
+        yield (
+            f"In {count} direction(s) a polarisation failed even at the tester's highest level, so its EIS is only "
+            f"a bound. The true result could be better by up to {hidden_db:.3f} dB"
+        )
+    derived_effects = {term.effect for term in uncertainty.terms if term.source == "derived" and term.counted}
+    for term in uncertainty.terms:
+        for effect, words in _NAMES_OF_EFFECTS.items():
+            if (
+                term.effect is None
+                and term.source == "declared"
+                and effect in derived_effects
+                and re.search(words, term.name, re.I)
+            ):
+                yield (
+                    f"The budget's {term.name!r} is counted beside this run's own {effect} term. "
+                    f"If they are the same thing, give it effect: {effect}"
+                )
+
+
+def evaluate(
+    pattern: MeasuredPattern,
+    measurement: Measurement,
+    size_wavelengths: float | None,
+    decision: str,
+    finished: bool = True,
+    with_alternatives: bool = True,
+) -> Evaluated:
+    """Raises SphereError if the rule, the policy or the budget does not suit the pattern."""
+    layout, evidence = layout_of(pattern.grid, pattern.measured, pattern.reachable), pattern.evidence
+    rule, (strongest, peak) = (
+        choose_rule(layout.grid, measurement.quadrature),
+        _strongest(pattern, measurement),
+    )
+    result = MeasurementResult(
+        name=name_of(measurement, pattern.quantity),
+        measure=measurement.measure,
+        quantity=pattern.quantity,
+        frequency_hz=pattern.frequency_hz,
+        value=None,
+        unit="dB" if pattern.quantity == "gain" else "dBm",
+        points=int(pattern.measured.sum()) + len(pattern.searched) * measurement.search,
+        readings=pattern.readings,
+        grid=pattern.grid.description,
+        quadrature=rule,
+        unreachable=measurement.unreachable,
+        band_deg=measurement.band,
+        percentile=measurement.percentile if measurement.measure == "coverage" else None,
+        limits=measurement.limits,
+        peak=peak,
+        planned_points=pattern.planned_points,
+        warnings=[*evidence.doubts, *evidence.warnings],
+    )
+    if not finished:
+        return Evaluated(result, pattern, measurement, None)
+    weights = final_weights(layout, rule, measurement.band, measurement.unreachable)
+    power = _linear_result(pattern, measurement, weights)
+    value = pattern.level(power * combining(pattern, measurement))
+    if value is None:
+        warnings = ["No power was found, so there is no result", *result.warnings]
+        return Evaluated(
+            replace(result, verdict=INCONCLUSIVE, warnings=warnings), pattern, measurement, weights, True
+        )
+
+    before_policy, whole = rule_weights(layout, rule, measurement.band), measurement.band == WHOLE_SPHERE
+    subject = Subject(pattern, measurement, layout, rule, before_policy, weights, power, size_wavelengths)
+    sampling, (cap, into_gap) = derived.sampling_error(subject), derived.unreachable_term(subject)
+    uncertainty, margin_db = _uncertainty(subject, sampling, cap), derived.noise_margin_db(subject)
+    guarded = decision == "guard-band"
+    doubtful = bool(evidence.doubts) or (margin_db is not None and margin_db < _NO_SIGNAL_MARGIN_DB)
+    guard_db = (math.inf if sampling.undersampled else uncertainty.expanded_db) if guarded else 0.0
+    mean = float(weights @ pattern.power)
+    feed = 1.0 if pattern.quantity == "gain" else evidence.feed_dbm is not None and linear(evidence.feed_dbm)
+    missing = ~pattern.reachable & ((before_policy != 0) | whole)
+    result = replace(
+        result,
+        value=value,
+        verdict=judge(value, measurement.limits, guard_db, doubtful),
+        directivity_dbi=decibels(strongest / mean) if whole and mean > 0 else None,
+        gain_dbi=decibels(strongest / feed) if feed else None,
+        efficiency_db=decibels(mean / feed) if feed and whole else None,
+        stated_value=pattern.level(evidence.stated_power or 0),
+        filled=list(
+            zip(pattern.grid.theta_deg[missing].tolist(), pattern.grid.phi_deg[missing].tolist(), strict=True)
+        ),
+        alternatives=list(_alternatives(pattern, measurement, layout, rule))
+        if with_alternatives and measurement.measure != "beam-peak"
+        else [],
+        warnings=[*evidence.doubts, *_warnings(subject, uncertainty, sampling, into_gap), *evidence.warnings],
+        uncertainty=uncertainty,
+    )
+    return Evaluated(result, pattern, measurement, weights, doubtful)
+
+
+def average(channels: Sequence[Evaluated], decision: str) -> Average:
+    """Channels share their equipment, so averaging does not shrink the uncertainty: the largest stands."""
+    first, results = channels[0], [channel.result for channel in channels]
+    sign = -1 if first.pattern.quantity == "eis" else 1
+    powers = [linear(sign * result.value) for result in results if result.value is not None]
+    value = first.pattern.level(sum(powers) / len(powers)) if len(powers) == len(results) else None
+    expanded_db = None if value is None else max(r.uncertainty.expanded_db for r in results if r.uncertainty)
+    guard_db = (
+        (math.inf if any(r.undersampled for r in results) else expanded_db or 0.0)
+        if decision == "guard-band"
+        else 0.0
+    )
+    limits, doubtful = first.measurement.average_limits, any(channel.doubtful for channel in channels)
+    result = first.result
+    return Average(
+        result.name,
+        result.measure,
+        value,
+        result.unit,
+        expanded_db,
+        limits,
+        judge(value, limits, guard_db, doubtful),
+    )

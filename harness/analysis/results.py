@@ -1,0 +1,126 @@
+"""Results as programs see them. result.json has the same fields."""
+
+import dataclasses
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from harness.runfolder.setup import Limits
+from harness.sphere.bands import WHOLE_SPHERE, Band
+from harness.sphere.directions import Direction
+from harness.uncertainty.budget import Term
+
+RESULT_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """`budget` is None where the equipment's share is left out."""
+
+    combined_db: float
+    expanded_db: float
+    systematic_db: float
+    coverage_factor: float
+    sampling_db: float
+    undersampled: bool
+    budget: str | None
+    note: str
+    terms: list[Term]
+
+
+@dataclass(frozen=True)
+class Peak:
+    value: float
+    theta_deg: float
+    phi_deg: float
+
+
+@dataclass(frozen=True)
+class Alternative:
+    quadrature: str
+    unreachable: str
+    value: float | None
+
+
+@dataclass(frozen=True)
+class MeasurementResult:
+    """One measurement at one frequency. `value` is None if it is unfinished, or if no power was found."""
+
+    name: str
+    measure: str
+    quantity: str
+    frequency_hz: float | None
+    value: float | None
+    unit: str
+    points: int
+    readings: int
+    grid: str
+    quadrature: str
+    unreachable: str
+    band_deg: Band = WHOLE_SPHERE
+    percentile: float | None = None
+    limits: Limits = field(default_factory=Limits)
+    verdict: str | None = None
+    peak: Peak | None = None
+    directivity_dbi: float | None = None
+    gain_dbi: float | None = None
+    efficiency_db: float | None = None
+    stated_value: float | None = None
+    planned_points: int = 0
+    filled: list[Direction] = field(default_factory=list)
+    alternatives: list[Alternative] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    uncertainty: Uncertainty | None = None
+
+    @property
+    def sampling_db(self) -> float:
+        return self.uncertainty.sampling_db if self.uncertainty else math.nan
+
+    @property
+    def undersampled(self) -> bool:
+        return self.uncertainty is None or self.uncertainty.undersampled
+
+
+@dataclass(frozen=True)
+class Average:
+    """Over a measurement's frequencies: arithmetic in mW for power, harmonic for sensitivity."""
+
+    name: str
+    measure: str
+    value: float | None
+    unit: str
+    expanded_db: float | None
+    limits: Limits
+    verdict: str | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """`verdict` is pass, fail or inconclusive; None if there are no limits, or the run is unfinished."""
+
+    name: str
+    status: str
+    simulated: bool
+    verdict: str | None
+    decision: str
+    results: list[MeasurementResult]
+    averages: list[Average]
+    interpretation: list[str] = field(default_factory=list)
+    chamber_time_s: float | None = None
+    retries: int = 0
+    folder: Path | None = None
+    format: int = RESULT_FORMAT
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": self.format} | dict(_plain(self))
+
+
+def _plain(value: Any) -> Any:
+    if dataclasses.is_dataclass(value):
+        return {item.name: _plain(getattr(value, item.name)) for item in dataclasses.fields(value)}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return str(value) if isinstance(value, Path) else value

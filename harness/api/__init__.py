@@ -1,0 +1,1 @@
+"""The jobs, each joining the layers below. The public names are those that `harness` exports."""

@@ -1,0 +1,102 @@
+"""The functions that `harness` exports."""
+
+import warnings
+from os import PathLike
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from harness.analysis.results import MeasurementResult, Result
+from harness.api import reanalysis
+from harness.config.integration import IntegrationSettings, ReportSettings
+from harness.config.validation import validate_options
+
+AnyPath = str | PathLike[str]
+
+
+def _warn(text: str) -> None:
+    if "could not be written" in text:
+        warnings.warn(text, stacklevel=2)
+
+
+def _path(path: AnyPath | None) -> Path | None:
+    return None if path is None else Path(path)
+
+
+def run(
+    plan: AnyPath,
+    bench: AnyPath | None = None,
+    simulate: bool = False,
+    out: AnyPath | None = None,
+    *,
+    html: bool = True,
+) -> Result:
+    """Measures a plan, and keeps the run in the new folder `out`. With no bench, on the built-in simulated one.
+
+    Raises InputError before anything moves. After BenchError or Interrupted, `resume` carries on.
+    """
+    from harness.api.running import RunOptions, start_run
+
+    return start_run(Path(plan), _path(bench), simulate, _path(out), RunOptions(html, tell=_warn)).result
+
+
+def resume(
+    folder: AnyPath,
+    *,
+    bench: AnyPath | None = None,
+    stored_plan: bool = False,
+    accept_drift: bool = False,
+    html: bool = True,
+) -> Result:
+    """Carries on an unfinished run."""
+    from harness.api.running import RunOptions, resume_run
+
+    return resume_run(
+        Path(folder), _path(bench), stored_plan, RunOptions(html, accept_drift=accept_drift, tell=_warn)
+    ).result
+
+
+def reanalyse(
+    folder: AnyPath,
+    *,
+    quadrature: str | None = None,
+    unreachable: str | None = None,
+    budget: AnyPath | None = None,
+    html: bool = True,
+) -> Result:
+    """Recomputes a run's results from its journal, as the `report` command does."""
+    changes = {"quadrature": quadrature, "unreachable": unreachable, "budget": budget and str(Path(budget))}
+    return reanalysis.report_run(Path(folder), validate_options(ReportSettings, changes), html, _warn).result
+
+
+def integrate(
+    theta_deg: ArrayLike,
+    phi_deg: ArrayLike,
+    values_dbm: ArrayLike,
+    quantity: str = "eirp",
+    quadrature: str | None = None,
+    size_wavelengths: float | None = None,
+    *,
+    unreachable: str = "extrapolate",
+    band: str | tuple[float, float] | None = None,
+) -> MeasurementResult:
+    """Totals samples at any directions, in any order.
+
+    `values_dbm` has the angles' shape, with both polarisations summed, or a further axis of two. `quantity`
+    is eirp, eis or gain (in dBi). The result has `value`, `sampling_db` and `undersampled`.
+    """
+    options = {"quantity": quantity, "quadrature": quadrature, "unreachable": unreachable, "band": band}
+    settings = validate_options(IntegrationSettings, options)
+    return reanalysis.integrate_arrays(theta_deg, phi_deg, values_dbm, settings, size_wavelengths)
+
+
+def integrate_file(
+    path: AnyPath,
+    *,
+    quantity: str | None = None,
+    quadrature: str | None = None,
+    unreachable: str = "extrapolate",
+) -> Result:
+    """Totals a pattern file, as the `integrate` command does."""
+    options = {"quantity": quantity, "quadrature": quadrature, "unreachable": unreachable}
+    return reanalysis.integrate_file(Path(path), validate_options(IntegrationSettings, options)).result

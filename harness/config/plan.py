@@ -1,0 +1,115 @@
+"""The plan file: what to measure."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from drivers.settings import Choice, Count, Dbm, Decibels, Settings
+from harness.config.grids import Angles, GridSettings, Policy, Rule
+from harness.config.units import read_choice
+from harness.config.validation import Hertz, Metres, OneOrMore, Percent, Text, shorthand_for, suggestion
+from harness.sphere.bands import NAMED_BANDS, Band
+
+MAX_FREQUENCIES = 1_000
+MAX_MEASUREMENTS = 100
+
+Measure = Annotated[Literal["trp", "trs", "beam-peak", "coverage"], Choice]
+Decision = Annotated[Literal["simple", "guard-band"], Choice]
+
+
+def _named_band(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if read_choice(value) not in NAMED_BANDS:
+        raise ValueError(f"give [first theta, last theta] or a name; {suggestion(value, NAMED_BANDS)}")
+    return NAMED_BANDS[read_choice(value)]
+
+
+def _rising(band: Band) -> Band:
+    if not 0 <= band[0] < band[1] <= 180:
+        raise ValueError("a band runs from a lower theta to a higher one, within 0 to 180")
+    return band
+
+
+def _distinct(frequencies_hz: tuple[float, ...]) -> tuple[float, ...]:
+    if len(set(frequencies_hz)) < len(frequencies_hz):
+        raise ValueError("a frequency is listed twice")
+    return frequencies_hz
+
+
+ThetaBand = Annotated[Angles, AfterValidator(_rising), BeforeValidator(_named_band)]
+Frequencies = Annotated[
+    tuple[Hertz, ...], Field(min_length=1, max_length=MAX_FREQUENCIES), AfterValidator(_distinct), OneOrMore
+]
+
+
+class LimitSettings(Settings):
+    min: Dbm | None = None
+    max: Dbm | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"min ({self.min:g} dBm) is above max ({self.max:g} dBm)")
+        return self
+
+
+class SensitivitySettings(Settings):
+    throughput: Percent = Field(95.0, description="The share of full throughput that counts as passing.")
+    step: Decibels = Field(0.5, ge=0.05, le=5, description="The search's final step.")
+    subframes: Count = Field(2000, ge=100, le=400_000, description="For each throughput measurement.")
+
+
+class DeviceSettings(Settings):
+    size: Metres | None = Field(None, description="The diameter of the radiating parts.")
+    passive: bool = Field(False, description="An antenna that the bench's generator feeds.")
+
+
+class ReferenceSettings(Settings):
+    enabled: bool = True
+    direction: Angles | None = Field(None, description="Default: the grid's nearest to theta 90, phi 0.")
+    limit: Decibels = Field(1.0, gt=0, description="A greater change withholds a pass.")
+    repeats: Count = Field(3, ge=1, le=100, description="Power readings at the start and at the end.")
+
+
+class MeasurementOptions(Settings):
+    frequencies: Frequencies | None = None
+    grid: GridSettings | None = None
+    quadrature: Rule | None = Field(None, description="Default: the best rule for the grid.")
+    unreachable: Policy = "extrapolate"
+    budget: Text | None = Field(None, description="A path relative to this file, or a shipped budget's name.")
+    limits: LimitSettings | None = None
+    average_limits: LimitSettings | None = Field(None, description="On the mean over the frequencies.")
+    band: ThetaBand | None = Field(None, description="trp and trs: a partial sphere.")
+    quantity: Annotated[Literal["eirp", "eis"], Choice] | None = Field(
+        None, description="beam-peak and coverage."
+    )
+    search: bool | None = Field(None, description="beam-peak: false takes the grid's best point as it is.")
+    percentile: Percent | None = Field(None, description="coverage; default 50.")
+    eis_combining: Annotated[Literal["average", "sum"], Choice] | None = None
+    sensitivity: SensitivitySettings | None = None
+
+
+class MeasurementEntry(MeasurementOptions):
+    type: Measure
+    name: Text | None = None
+
+
+class Plan(MeasurementOptions):
+    """The options at the top level are the defaults of every measurement."""
+
+    name: Text | None = None
+    measure: Annotated[
+        tuple[Annotated[MeasurementEntry, shorthand_for("type")], ...],
+        Field(min_length=1, max_length=MAX_MEASUREMENTS),
+        OneOrMore,
+    ] = ()
+    dut: DeviceSettings = Field(default_factory=DeviceSettings)
+    decision: Decision = Field("simple", description="guard-band allows for the expanded uncertainty.")
+    route: Annotated[Literal["shortest", "cut-by-cut"], Choice] = "shortest"
+    sweep: Annotated[Literal["auto", "per-stop", "per-sphere"], Choice] = Field(
+        "auto", description="All frequencies at each stop, or a sphere for each."
+    )
+    reference: Annotated[ReferenceSettings, shorthand_for("enabled")] = Field(
+        default_factory=ReferenceSettings
+    )

@@ -1,0 +1,72 @@
+"""The `simulation` part of a bench file."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from drivers.settings import Choice, Count, Dbm, Decibels, Degrees, Settings
+from harness.config.grids import PatternSettings
+from harness.config.validation import Gain, Number, shorthand_for
+
+FaultKind = Literal[
+    "timeout",
+    "late-reply",
+    "garbled",
+    "sentinel",
+    "dropped-link",
+    "overload",
+    "stall",
+    "limit",
+    "dropped-call",
+    "dead-device",
+]
+# The instruments that each kind can strike; the others can strike any.
+FAULT_TARGETS = {
+    "overload": ("receiver",),
+    "dead-device": ("receiver", "tester"),
+    "stall": ("positioner",),
+    "limit": ("positioner",),
+    "dropped-call": ("tester",),
+}
+
+
+class FaultSettings(Settings):
+    kind: Annotated[FaultKind, Choice]
+    instrument: Annotated[Literal["positioner", "switch", "receiver", "tester", "generator", "dut"], Choice]
+    after: Count | None = Field(None, ge=0, description="So many moves, throws or readings go well first.")
+    count: Count = Field(1, ge=1, description="How many in a row fail.")
+    rate: Number | None = Field(None, ge=0, le=1, description="In place of after: the chance for each.")
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if (self.after is None) == (self.rate is None):
+            raise ValueError("give after or rate")
+        if self.instrument not in FAULT_TARGETS.get(self.kind, (self.instrument,)):
+            raise ValueError(f"{self.kind} strikes only a {' or '.join(FAULT_TARGETS[self.kind])}")
+        return self
+
+
+class SimulatedDeviceSettings(PatternSettings):
+    trp: Dbm | None = Field(None, description="Default: a file's own power, or 23 dBm.")
+    trs: Dbm | None = Field(None, description="Default: a file's own sensitivity, or -100 dBm.")
+    efficiency: Decibels | None = Field(
+        None, le=0, description="As a passive antenna. Default: a file's own, or 0 dB."
+    )
+    orientation: tuple[Degrees, Degrees, Degrees] = Field(
+        (0, 0, 0), description="About the fixed x, y, then z."
+    )
+    drift: Decibels = Field(0.0, description="The change of power in an hour.")
+    waterfall: Decibels = Field(1.0, gt=0, description="From 95 % throughput down to 50 %.")
+    drop_margin: Decibels = Field(10.0, gt=0, description="So far under the threshold, the call drops.")
+
+
+class SimulationSettings(Settings):
+    dut: Annotated[SimulatedDeviceSettings, shorthand_for("pattern")] = Field(
+        default_factory=SimulatedDeviceSettings
+    )
+    noise: Decibels = Field(0.0, ge=0, le=20, description="Per reading. 0 also means no noise floor.")
+    noise_floor: Dbm | None = Field(None, description="At the receiver. Default: -90 dBm, if there is noise.")
+    seed: Count = Field(0, ge=0)
+    path_loss: Any = Field(None, description="The chamber's true loss. Default: the bench's.")
+    reference_gain: Gain | None = Field(None, description="The reference antenna's true gain, for calibrate.")
+    faults: tuple[FaultSettings, ...] = Field((), max_length=100)

@@ -1,0 +1,36 @@
+"""The errors that end a job."""
+
+from pathlib import Path
+
+
+class InputError(ValueError):
+    """Bad input. Each line of the message names a file, a place and a cause. Nothing has moved."""
+
+    @classmethod
+    def at(cls, file: Path | str, line: int | None, cause: str) -> "InputError":
+        """The error for one slip."""
+        return cls(locate(file, line, cause))
+
+
+class BenchError(RuntimeError):
+    """The bench failed. If `folder` is set, the run in it can be resumed."""
+
+    def __init__(self, message: str, folder: Path | None = None) -> None:
+        super().__init__(message)
+        self.folder = folder
+
+
+class Interrupted(KeyboardInterrupt):
+    """The operator stopped the run in `folder`, which can be resumed."""
+
+    def __init__(self, message: str, folder: Path) -> None:
+        super().__init__(message)
+        self.folder = folder
+
+
+def resume_command(folder: Path) -> str:
+    return f'ota-harness resume "{folder}"' if " " in str(folder) else f"ota-harness resume {folder}"
+
+
+def locate(file: Path | str, line: int | None, cause: str) -> str:
+    return f"{file}, line {line}: {cause}" if line else f"{file}: {cause}"

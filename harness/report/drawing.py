@@ -1,0 +1,39 @@
+"""What all pictures share. Matplotlib is slow to import, so only this package's pictures import it."""
+
+import io
+import warnings
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+INK, GRID, MAIN, SECOND, ALERT = "#1d2733", "#d9dee4", "#1f66b0", "#d9822b", "#c0262d"
+COLOURS = "viridis"
+
+
+def new_figure(width_in: float, height_in: float) -> Figure:
+    figure = Figure(figsize=(width_in, height_in), dpi=110, layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def tidy(axes: Axes, x_label: str = "", y_label: str = "") -> None:
+    axes.set_xlabel(x_label, fontsize=9)
+    axes.set_ylabel(y_label, fontsize=9)
+    axes.tick_params(labelsize=8, color=GRID)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color=GRID, linewidth=0.6)
+    axes.set_axisbelow(True)
+
+
+def sphere_map(axes: Axes) -> None:
+    axes.set(xlim=(-4, 364), ylim=(184, -4), xticks=range(0, 361, 45), yticks=range(0, 181, 30))
+    tidy(axes, "phi, degrees", "theta, degrees")
+    axes.grid(False)
+
+
+def picture_bytes(figure: Figure, kind: str = "png") -> bytes:
+    content = io.BytesIO()
+    with warnings.catch_warnings(action="ignore"):  # such as a glyph missing for a user's own words
+        figure.savefig(content, format=kind, metadata={"Software": None} if kind == "png" else None)
+    return content.getvalue()

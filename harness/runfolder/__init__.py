@@ -1,0 +1,1 @@
+"""What a run stores: its set-up and its journal."""

@@ -1,0 +1,1 @@
+"""A chamber's physics, and the pyvisa-sim backend that serves it."""

@@ -1,0 +1,1 @@
+"""Directions, grids, quadrature weights and pattern models. No I/O."""

@@ -1,0 +1,1 @@
+"""Budgets, grid studies and the sampling error of a measured pattern. No I/O."""
