@@ -22,6 +22,10 @@ _FIRST_CONTACT_WAIT_S = 0.3
 _VISA_TIMEOUT = -1073807339
 
 
+def _is_timeout(error: BaseException | None) -> bool:
+    return getattr(error, "error_code", None) == _VISA_TIMEOUT
+
+
 @dataclass(frozen=True)
 class Framing:
     """A driver's defaults. The bench file can override each."""
@@ -50,7 +54,7 @@ class Link:
         self._session: MessageBasedResource | None = None
         self._timeout_s: float | None = None
         self._contacted = False
-        self._command = ""
+        self._command: str | None = None
         self._reply: str | None = None
 
     def fault(self, cause: str, kind: type[InstrumentFault] = BadReply) -> InstrumentFault:
@@ -58,7 +62,7 @@ class Link:
         return kind(self.name, cause, self._command, self._reply)
 
     def _lost(self, error: Exception) -> InstrumentFault:
-        if getattr(error, "error_code", None) == _VISA_TIMEOUT:
+        if _is_timeout(error):
             return self.fault(f"no reply from {self.resource} within {self._timeout_s:g} s", LinkFault)
         return self.fault(f"the link to {self.resource} failed: {error}", LinkFault)
 
@@ -127,7 +131,7 @@ class Link:
         return int(self.match(command, r"\+?\d{1,10}")[0])
 
     def identify(self, command: str, pattern: str) -> str:
-        """Checks who answers, and gets in step: replies come in order, so all before the identity is stale."""
+        """Checks who answers. Replies come in order, so this also clears any that are stale."""
         if self._settings.identity:
             pattern = re.escape(self._settings.identity)
         if self._contacted and not self.resource.upper().endswith("SOCKET"):
@@ -146,6 +150,16 @@ class Link:
             f"{self.resource} does not identify as a {self._settings.driver}. Check the address; "
             "for a compatible model, set identity to part of its reply"
         )
+
+    def drain(self) -> None:
+        """Getting back in step without an identity to wait for: reads until the line has been quiet."""
+        try:
+            for _ in range(_MAX_STALE_LINES):
+                self.read(None if self._contacted else _FIRST_CONTACT_WAIT_S)
+        except LinkFault as fault:
+            if not _is_timeout(fault.__cause__):
+                raise
+        self._contacted = True
 
     def wait_until(self, condition: Callable[[], bool], limit_s: float, poll_s: float = 0.05) -> bool:
         clock = self._context.clock

@@ -108,13 +108,14 @@ class _Travel:
 class Positioner(Driver[PositionerS]):
     """Axes are called "theta", "phi" and "probe". Angles are the controller's own."""
 
-    settings_type = PositionerSettings
+    settings_type: ClassVar[type[InstrumentSettings]] = PositionerSettings
     busy_lag_s: ClassVar[float] = 0.2  # how late the busy flag may rise
 
     def __init__(self, name: str, settings: PositionerS, context: Context) -> None:
         super().__init__(name, settings, context)
         self._expected_deg: dict[str, float] = {}
         self._reached_deg: dict[str, float] = {}
+        self._pace = 0.0  # how long the last move took, against its stated speed
         self._steady_since: dict[str, tuple[float, float]] = {}
 
     @abstractmethod
@@ -198,12 +199,15 @@ class Positioner(Driver[PositionerS]):
         deadline_s = began_s + 3 * max(travel_s.values()) + 2 * settings.stall_time
         arrived_deg = {}
         for axis in sorted(travels, key=lambda axis: -travel_s[axis]):
-            polls = 0
+            polls, travels[axis].progress_s = 0, clock.now()
+            due_s = began_s + 0.9 * self._pace * travel_s[axis]
             while (angle_deg := self._arrival(axis, travels[axis], began_s, deadline_s)) is None:
-                # Short moves on a quick controller should not wait out a whole poll.
-                clock.sleep(settings.poll if polls > 1 else settings.poll / 4)
+                # Ask seldom until it is nearly due; but a quick controller should not wait out a whole poll.
+                poll_s = settings.poll if polls > 1 else settings.poll / 4
+                clock.sleep(max(poll_s, min(due_s - clock.now(), _PROGRESS_CHECK_S)))
                 polls += 1
             arrived_deg[axis] = angle_deg
+        self._pace = min(1.0, (clock.now() - began_s) / max(*travel_s.values(), 1e-9))
         return arrived_deg
 
     def _arrival(self, axis: str, travel: _Travel, began_s: float, deadline_s: float) -> float | None:

@@ -2,7 +2,7 @@
 
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, cast
 
 from drivers.positioner import Positioner
 from drivers.roles import Driver, Receiver, Source, Switch, Tester
@@ -38,7 +38,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
     "tester": {**_TESTERS, "template": "template:TemplateTester"},
     "dut": {**_TESTERS, "manual": "manual:ManualDevice", "template": "template:TemplateDevice"},
 }
-_BASES: dict[str, type] = {
+_BASES: dict[str, Any] = {
     "positioner": Positioner,
     "switch": Switch,
     "receiver": Receiver,
@@ -68,4 +68,4 @@ def find_driver(role: str, name: str) -> DriverType | None:
         found = _installed()[name].load()
     else:
         return None
-    return found if isinstance(found, type) and issubclass(found, _BASES[role]) else None
+    return cast(DriverType, found) if isinstance(found, type) and issubclass(found, _BASES[role]) else None

@@ -76,7 +76,7 @@ ReceiverS = TypeVar("ReceiverS", bound=ReceiverSettings)
 
 
 class Receiver(Driver[ReceiverS]):
-    settings_type = ReceiverSettings
+    settings_type: ClassVar[type[InstrumentSettings]] = ReceiverSettings
 
     @abstractmethod
     def tune(self, frequency_hz: float) -> None: ...

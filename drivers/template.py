@@ -25,6 +25,8 @@ class _Template(Driver[TemplateS]):
     def connect(self) -> str:
         settings = self.settings
         identity = self.link.identify(settings.identity_query, "") if settings.identity else "not identified"
+        if not settings.identity:
+            self.link.drain()  # also of a greeting
         for command in settings.setup:
             self._send(command)
         return identity

@@ -33,7 +33,7 @@ dut:
   driver: template
   resource: ASRL3::INSTR
   baud_rate: 115200
-  write_termination: CRLF
+  write_termination: crlf
   tune: "tx freq {frequency_khz}"
   rf_on: tx on
   rf_off: tx off

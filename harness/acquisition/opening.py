@@ -67,7 +67,9 @@ def open_simulated(
 
 
 @contextlib.contextmanager
-def serve(count: int, first_port: int, bench_at: Callable[[list[str]], Bench]) -> Iterator[Bench]:
+def serve(
+    count: int, first_port: int, bench_at: Callable[[list[str]], Bench], reference_gain: Curve | None
+) -> Iterator[Bench]:
     """Binds `count` loopback ports, and serves the bench that `bench_at` describes for those resources."""
     from harness.simulation.assembly import SimulatedBench
     from harness.simulation.chamber import Job
@@ -85,7 +87,9 @@ def serve(count: int, first_port: int, bench_at: Callable[[list[str]], Bench]) -
         bench = bench_at([server.resource for server in servers])
         simulation = bench.simulation()
         passive = simulation is not None and simulation.dut.efficiency is not None
-        twin = SimulatedBench(bench, Job(passive=passive), WallClock())
+        twin = SimulatedBench(
+            bench, Job(passive=passive and not reference_gain, reference_gain=reference_gain), WallClock()
+        )
         by_resource = {resource: instrument for (_, resource), instrument in twin.instruments.items()}
         for server in servers:
             if server.resource in by_resource:

@@ -81,12 +81,16 @@ class ReferenceWatch:
             what = "has gone silent" if outcome == "silent" else "has changed"
             raise InstrumentFault(
                 "the device",
-                f"it {what}: theta {direction[0]:g}, phi {direction[1]:g} is {change_db:+.1f} dB from what it was. "
-                "Check its battery, its transmitter and its mounting. To go on regardless, resume with --accept-drift",
+                f"it {what}: theta {direction[0]:g}, "
+                f"phi {direction[1]:g} is {change_db:+.1f} dB from what it was. "
+                "Check its battery, its transmitter and its mounting. "
+                "To go on regardless, resume with --accept-drift",
             )
 
     def retake_suspects(self) -> None:
-        """After a silent device is revived: measures backwards until a strong reading proves to have been sound."""
+        """After a silent device is revived: measures backwards until a strong reading proves to have been
+        sound.
+        """
         sampler, history = self._sampler, self._history
         suspects = [spot for spot in history.suspects if spot.scan == sampler.number]
         if not suspects:

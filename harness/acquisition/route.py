@@ -48,7 +48,8 @@ class _Tour:
         self.restore([*order, self.free])
 
     def restore(self, nodes: list[int]) -> None:
-        self.nodes, self.place = nodes, np.argsort(nodes).tolist()
+        self.nodes = nodes
+        self.place: list[int] = np.argsort(nodes).tolist()
 
     def cost(self, a: int, b: int) -> float:
         if self.free in (a, b):
@@ -114,7 +115,9 @@ class _Tour:
         return total
 
     def kick(self, rng: random.Random) -> None:
-        """Swaps two neighbouring stretches, repairs round the cuts, and keeps the result unless it is worse."""
+        """Swaps two neighbouring stretches, repairs round the cuts, and keeps the result unless it is
+        worse.
+        """
         nodes, count = self.nodes, len(self.nodes)
         reach = min(30, count - 1)
         start = rng.randrange(count - reach)

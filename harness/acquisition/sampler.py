@@ -138,7 +138,10 @@ class Sampler:
                 self._expected_dbm(spot), lambda level: self._throughput(spot, purpose, level)
             )
         except BelowRange:
-            cause = f"the device still passes at min_level ({settings.min_level:g} dBm); lower it, or add attenuation"
+            cause = (
+                f"the device still passes at min_level ({settings.min_level:g} dBm); "
+                "lower it, or add attenuation"
+            )
             raise InstrumentFault("tester", cause) from None
         value = self._record("threshold", spot, purpose, level_dbm=found.level_dbm, bound=found.bound)
         self._known[spot.frequency_hz, spot.polarisation].add(spot.direction, found.level_dbm)

@@ -18,7 +18,7 @@ from harness.sphere.directions import Direction, floats, mean_spacing_deg
 from harness.sphere.peak_search import TYPICAL_SEARCH_POINTS
 
 NOISE_READINGS = 2
-_TYPICAL_THROUGHPUTS = 3.3
+_TYPICAL_THROUGHPUTS = 3.7
 
 # Outermost first. None throws the switch more than once at a stop.
 _PER_STOP = (("point", "polarisation", "frequency"), ("polarisation", "point", "frequency"))

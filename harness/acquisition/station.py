@@ -63,7 +63,9 @@ class Station:
             self._report("connected", instrument=name, identity=identity)
 
     def attempt(self, step: Callable[[], T]) -> T:
-        """Runs a step that is safe to repeat. After a passing fault: reconnects, sets up afresh, tries again."""
+        """Runs a step that is safe to repeat. After a passing fault: reconnects, sets up afresh, tries
+        again.
+        """
         failures: dict[str, int] = {}
         while True:
             try:

@@ -20,6 +20,8 @@ TOTALS = ("trp", "trs", "efficiency")
 _SEARCHED_SHORTFALL_DB = 0.5  # what the search holds in 95 % of orientations
 _LARGEST_TERM_DB = 20.0
 _MOST_GROWTH = 30.0
+_WIDE_CAP_DEG = 20.0
+_HIDDEN_BEAM = 5.0  # a cap's mean, against the side lobes of a beam 13 dB above them
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +93,18 @@ def sampling_error(subject: Subject) -> SamplingError:
     return estimator(subject.pattern.power[subject.pattern.measured], subject.weights if partial else None)
 
 
+def _side_lobes_surround(subject: Subject, gap: Gap) -> bool:
+    """A wide cap can swallow a whole beam, and leave a quiet edge with only side lobes beyond it."""
+    pattern, theta_deg = subject.pattern, subject.pattern.grid.theta_deg
+    from_pole_deg = theta_deg if theta_deg[gap.missing].mean() < 90 else 180 - theta_deg
+    radius_deg = float(from_pole_deg[gap.edge].min())
+    if not _WIDE_CAP_DEG < radius_deg < 60 or gap.missing.sum() < 2:
+        return False
+    mean = float(subject.weights @ pattern.power / subject.weights.sum())
+    strongest = int(np.argmax(pattern.power))
+    return bool(from_pole_deg[strongest] <= 2 * radius_deg and pattern.power[strongest] > 4 * mean)
+
+
 def _highest_plausible(subject: Subject, gap: Gap) -> float:
     """The edge's peak, or its mean carried on into a cap at the rate at which it was rising."""
     pattern, grid = subject.pattern, subject.pattern.grid
@@ -99,10 +113,11 @@ def _highest_plausible(subject: Subject, gap: Gap) -> float:
     inside = edge_points(grid, inner, south=bool(gap_deg > edge_deg)) if inner.any() else gap.edge
     run_deg, inside_mean = abs(edge_deg - grid.theta_deg[inside].mean()), pattern.power[inside].mean()
     rise = edge.mean() / inside_mean if inside_mean > 0 and run_deg > 0 else 1.0
+    hidden = _HIDDEN_BEAM * float(pattern.power.max()) * _side_lobes_surround(subject, gap)
     growth = math.exp(
         min(math.log(max(rise, 1)) * abs(gap_deg - edge_deg) / max(run_deg, 1e-9), math.log(_MOST_GROWTH))
     )
-    return float(max(edge.max(), edge.mean() * growth))
+    return float(max(edge.max(), edge.mean() * growth, hidden))
 
 
 def unreachable_term(subject: Subject) -> tuple[Term | None, bool]:
@@ -127,6 +142,7 @@ def unreachable_term(subject: Subject) -> tuple[Term | None, bool]:
             else float(edge.mean())
         )
         doubt += (area or least_area) * max(_highest_plausible(subject, gap) - fill, fill)
+        into_gap |= _side_lobes_surround(subject, gap)
         into_gap |= edge.mean() > 2 * mean or (
             edge.max() >= 0.8 * pattern.power.max() and edge.max() > 3 * mean
         )
@@ -202,9 +218,8 @@ def other_terms(subject: Subject) -> Iterator[Term]:
         )
     if evidence.drift_db is not None:
         note = "the reference direction's greatest change"
-        yield Term(
-            "Drift", min(evidence.drift_db, _LARGEST_TERM_DB), "rectangular", effect="drift", note=note
-        )
+        drift_db = max(evidence.drift_db, (evidence.step_db or 0) / 2)  # a search cannot see less
+        yield Term("Drift", min(drift_db, _LARGEST_TERM_DB), "rectangular", effect="drift", note=note)
     if evidence.pointing_errors is not None and subject.is_total:
         worst_deg = math.degrees(float(np.linalg.norm(evidence.pointing_errors, axis=1).max()))
         value_db = _positioning_db(subject, evidence.pointing_errors) if worst_deg > 1e-6 else 0.0

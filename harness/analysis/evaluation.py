@@ -157,7 +157,10 @@ def _warnings(
             f"or more ({sampling.basis}). {_finer_grid(subject)}"
         )
     if into_gap:
-        yield "The beam points into the unreachable gap, where no policy can know the power. Turn the device over and measure again"
+        yield (
+            "The beam points into the unreachable gap, where no policy can know the power. "
+            "Turn the device over and measure again"
+        )
     if (margin_db := derived.noise_margin_db(subject)) is not None and margin_db < _LOW_NOISE_MARGIN_DB:
         yield f"The result is only {margin_db:.1f} dB above the noise floor. Is the device transmitting?"
     if (hidden_db := derived.bound_effect_db(subject)) is not None:
@@ -165,8 +168,9 @@ def _warnings(
             subject.pattern.evidence.bound_power if subject.pattern.evidence.bound_power is not None else 0
         )
         yield (
-            f"In {count} direction(s) a polarisation failed even at the tester's highest level, so its EIS is only "
-            f"a bound. The true result could be better by up to {hidden_db:.3f} dB"
+            f"In {count} direction(s) a polarisation failed even at the tester's highest level, "
+            "so its EIS is only "
+            f"a bound. The true result could be better by up to {max(hidden_db, 0.001):.3f} dB"
         )
     derived_effects = {term.effect for term in uncertainty.terms if term.source == "derived" and term.counted}
     for term in uncertainty.terms:
@@ -205,7 +209,7 @@ def evaluate(
         value=None,
         unit="dB" if pattern.quantity == "gain" else "dBm",
         points=int(pattern.measured.sum()) + len(pattern.searched) * measurement.search,
-        readings=pattern.readings,
+        readings=pattern.readings + pattern.search_readings * measurement.search,
         grid=pattern.grid.description,
         quadrature=rule,
         unreachable=measurement.unreachable,

@@ -77,7 +77,7 @@ def _pattern(
         warnings=warnings,
         doubts=tuple(doubts[-1:]),
     )
-    readings = history.readings[number, frequency_hz]
+    readings = history.readings[number, frequency_hz, "grid"]
     return MeasuredPattern(
         scan.quantity,
         frequency_hz,
@@ -87,6 +87,7 @@ def _pattern(
         readings,
         len(scan.directions),
         searched,
+        history.readings[number, frequency_hz, "search"],
         evidence,
     )
 
@@ -96,7 +97,8 @@ def _record(setup: Setup, history: History) -> dict[str, list[tuple[str, str]]]:
         return " to ".join(dict.fromkeys(f"{level_db:.2f}" for level_db in (min(levels_db), max(levels_db))))
 
     calibration = {
-        f"{scan.quantity.upper()}, {name} path loss": f"{span([curve.at(hz) for hz in scan.frequencies_hz])} dB, from {curve.source}"
+        f"{scan.quantity.upper()}, {name} path loss": span([curve.at(hz) for hz in scan.frequencies_hz])
+        + f" dB, from {curve.source}"
         for scan in setup.scans
         for name, curve in scan.path_loss.items()
     }

@@ -12,7 +12,9 @@ from harness.runfolder.setup import Limits
 
 @dataclass(frozen=True)
 class Outcome:
-    """`groups` holds each measurement's frequencies. `record` is for an auditor: headings over rows of facts."""
+    """`groups` holds each measurement's frequencies. `record` is for an auditor: headings over rows of
+    facts.
+    """
 
     result: Result
     groups: list[list[Evaluated]]

@@ -38,6 +38,7 @@ class MeasuredPattern:
     readings: int
     planned_points: int
     searched: dict[Direction, float] = field(default_factory=dict)
+    search_readings: int = 0
     evidence: Evidence = field(default_factory=Evidence)
 
     @cached_property

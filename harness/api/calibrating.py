@@ -110,7 +110,8 @@ def _sweep_dbm(station: Station, frequencies_hz: Sequence[float], polarisation: 
             raise InstrumentFault(
                 "receiver",
                 f"at {frequency_hz / 1e6:g} MHz, {polarisation}, the signal ({level_dbm:.1f} dBm) is not "
-                f"{_LEAST_NOISE_MARGIN_DB:g} dB above the noise. Check the cables and the antenna, or raise the level",
+                f"{_LEAST_NOISE_MARGIN_DB:g} dB above the noise. "
+                "Check the cables and the antenna, or raise the level",
             )
         levels_dbm.append(level_dbm)
     station.attempt(partial(station.silence, "generator"))  # before anyone goes into the chamber
@@ -148,7 +149,8 @@ def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict
                 fed_dbm = _sweep_dbm(station, frequencies_hz, POLARISATIONS[0])
             for name in POLARISATIONS:
                 ask(
-                    f"Point the reference antenna, on the feed cable, at the probe in the {name} polarisation",
+                    "Point the reference antenna, on the feed cable, "
+                    f"at the probe in the {name} polarisation",
                     name,
                 )
                 received_dbm[name] = _sweep_dbm(station, frequencies_hz, name)

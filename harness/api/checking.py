@@ -75,7 +75,8 @@ class Checked:
                     ("Order", "for each " + ", each ".join(order)),
                     (
                         "Route",
-                        f"{self.setup.route}: {' '.join(stops[:_ROUTE_SHOWN])} ... {stops[-1]}, as (theta, phi)",
+                        f"{self.setup.route}: {' '.join(stops[:_ROUTE_SHOWN])} ... "
+                        f"{stops[-1]}, as (theta, phi)",
                     ),
                     ("Time", wording.duration(schedule.estimated_s)),
                 ]

@@ -61,7 +61,10 @@ def _exercise(driver: Driver[Any], station: Station, frequency_hz: float, move: 
             return driver.read_mw()
 
         power_mw = station.attempt(read_mw)
-        yield f"reads {f'{decibels(power_mw):.2f} dBm' if power_mw > 0 else 'no power'} at {frequency_hz / 1e6:g} MHz"
+        yield (
+            f"reads {f'{decibels(power_mw):.2f} dBm' if power_mw > 0 else 'no power'} "
+            f"at {frequency_hz / 1e6:g} MHz"
+        )
 
 
 def probe(

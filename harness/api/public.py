@@ -31,7 +31,7 @@ def run(
     *,
     html: bool = True,
 ) -> Result:
-    """Measures a plan, and keeps the run in the new folder `out`. With no bench, on the built-in simulated one.
+    """Measures a plan into the new folder `out`. With no bench, on the built-in simulated one.
 
     Raises InputError before anything moves. After BenchError or Interrupted, `resume` carries on.
     """

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,7 +32,7 @@ def report_run(folder: Path, changes: ReportSettings, html: bool, tell: Callable
     """With any change, the files go into a folder of their own, and the run's stay as they are."""
     setup, stored = open_run(folder)
     given = changes.model_dump(exclude_none=True)
-    overrides = {
+    overrides: dict[str, Any] = {
         key: load_budget(value, Path()) if key == "budget" else value
         for key, value in given.items()
         if key != "decision"
@@ -98,9 +99,7 @@ def integrate_file(path: Path, settings: IntegrationSettings) -> Outcome:
             if error.option == "unreachable":
                 seen_deg = pattern.grid.theta_deg[pattern.measured]
                 span = f"{seen_deg.min():.4g},{seen_deg.max():.4g}"
-                raise sphere_error(
-                    path, samples, SphereError(f"{error}, as in --band {span}", row=-1)
-                ) from None
+                raise InputError.at(path, int(samples.lines[-1]), f"{error}, as in --band {span}") from None
             raise sphere_error(path, samples, error) from None
     meaning = [*found.meaning, *dict.fromkeys(channel.result.grid for channel in channels[:3])]
     blank = Result(path.name, "complete", found.simulated, None, decision, [], [], interpretation=meaning)
@@ -121,7 +120,8 @@ def integrate_arrays(
         raise InputError(f"angles and values must be numbers: {error}") from None
     if theta.shape != phi.shape or levels.shape not in (theta.shape, (*theta.shape, 2)) or not theta.size:
         raise InputError(
-            f"give one value, or one for each polarisation, at each direction; the shapes are {theta.shape}, {phi.shape} and {levels.shape}"
+            "give one value, or one for each polarisation, at each direction; "
+            f"the shapes are {theta.shape}, {phi.shape} and {levels.shape}"
         )
     if size_wavelengths is not None and not 0 < size_wavelengths < 1e6:
         raise InputError("size_wavelengths must be a positive number")

@@ -29,10 +29,11 @@ from harness.runfolder.setup import Setup
 TRAFFIC_LOG = "traffic.log"
 # What may differ in the bench of a resumed run: how instruments are reached, and never what they measure.
 _MAY_CHANGE = {
-    "visa", "simulation", "resource", "timeout", "retries", "identity", "write_termination", "read_termination",
-    "write_pause", "baud_rate", "dialect", "acknowledge", "speed", "settle", "poll", "stall_time", "tolerance",
-    "attach_timeout", "min_level", "reading_time", "retune", "overload_check", "attenuation", "reference_level",
-}  # fmt: skip
+    *("visa", "simulation", "resource", "timeout", "retries", "identity", "dialect", "acknowledge"),
+    *("write_termination", "read_termination", "write_pause", "baud_rate"),
+    *("speed", "settle", "poll", "stall_time", "tolerance", "attach_timeout", "reading_time", "retune"),
+    *("min_level", "overload_check", "attenuation", "reference_level"),
+}
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,10 @@ def _check_original_plan(setup: Setup) -> None:
     except InputError:
         return  # moved, or on another machine: the run folder stands alone
     if changed:
-        cause = "the plan has changed since the run began. Start a new run, or finish this one as it was with --stored-plan"
+        cause = (
+            "the plan has changed since the run began. Start a new run, "
+            "or finish this one as it was with --stored-plan"
+        )
         raise InputError.at(path, None, cause)
 
 

@@ -13,6 +13,7 @@ from harness.config.bench import Bench
 from harness.config.document import raise_slips
 from harness.errors import InputError
 from harness.formats.export import yaml_text
+from harness.formats.path_loss import Curve
 from harness.runfolder.folder import write_whole
 
 _HEADER = "# Written by ota-harness sim. These addresses answer only while it runs.\n"
@@ -26,7 +27,7 @@ def _with_full_paths(data: Any, files: dict[str, Path]) -> Any:
 
 
 def _served_data(bench: Bench, resources: list[str], speed: float) -> dict[str, Any]:
-    data = copy.deepcopy(bench.document.data) | {"visa": "@py", "simulated": True}
+    data: dict[str, Any] = copy.deepcopy(bench.document.data) | {"visa": "@py", "simulated": True}
     for key in {"path_loss", "tester_path_loss", "simulation"} & set(data):
         data[key] = _with_full_paths(data[key], bench.files_used)
     if bench.tester_keys_dut:
@@ -47,7 +48,9 @@ def _served_data(bench: Bench, resources: list[str], speed: float) -> dict[str, 
 
 
 @contextlib.contextmanager
-def serving(bench: Bench, out: Path, first_port: int, speed: float) -> Iterator[Bench]:
+def serving(
+    bench: Bench, out: Path, first_port: int, speed: float, reference_gain: Curve | None = None
+) -> Iterator[Bench]:
     for name, instrument in bench.instruments.items():
         if instrument.settings.driver == "manual":
             bench.document.slip(tuple(name.split(".")), "an operator cannot be served on a socket")
@@ -68,5 +71,5 @@ def serving(bench: Bench, out: Path, first_port: int, speed: float) -> Iterator[
         return load_bench(out)
 
     axes = 0 if bench.instruments["positioner"].driver.needs_resource else len(bench.positioner.axes) - 1
-    with serve(len(bench.instruments) + axes, first_port, bench_at) as served:
+    with serve(len(bench.instruments) + axes, first_port, bench_at, reference_gain) as served:
         yield served

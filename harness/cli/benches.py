@@ -140,16 +140,22 @@ def sim(
         float,
         typer.Option(min=0.1, max=10_000, metavar="TIMES", help="How much faster than real time it runs."),
     ] = 10,
+    reference_gain: Annotated[
+        str | None,
+        text_option("Mount a reference antenna in place of the device, for calibrate.", "DBI|FILE"),
+    ] = None,
 ) -> None:
     """Serve a simulated bench on 127.0.0.1 until Ctrl-C, for this or any other program to drive.
 
     Example: ota-harness sim --bench bench.yaml, and then: ota-harness run plan.yaml --bench sim-bench.yaml
     """
+    from harness.api import calibrating
     from harness.api.preparing import load_bench
     from harness.api.serving import serving
     from harness.report.terminal import table
 
-    with serving(load_bench(bench or named), out, port, speed) as served:
+    gain = calibrating.reference_gain(reference_gain) if reference_gain else None
+    with serving(load_bench(bench or named), out, port, speed, gain) as served:
         rows = [
             (name, one.settings.driver, one.settings.resource or "one for each axis")
             for name, one in served.instruments.items()

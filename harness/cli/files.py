@@ -43,7 +43,8 @@ def integrate(
     column: Annotated[
         list[str] | None,
         text_option(
-            "Names or numbers a column. Roles: theta, elevation, phi, total, theta-pol, phi-pol, polarisation, frequency.",
+            "Names or numbers a column. Roles: theta, elevation, phi, total, "
+            "theta-pol, phi-pol, polarisation, frequency.",
             "ROLE=NAME",
             panel=_READING,
         ),

@@ -20,7 +20,8 @@ GridType = Annotated[
     str,
     typer.Argument(
         metavar="TYPE",
-        help="constant-step, theta-dependent-phi, gauss-legendre, rayleigh, golden-spiral, charged-particle, equal-area, optimised or custom.",
+        help="constant-step, theta-dependent-phi, gauss-legendre, rayleigh, golden-spiral, "
+        "charged-particle, equal-area, optimised or custom.",
     ),
 ]
 # Each option is a key of a plan's grid or of a pattern model. One with no placeholder is a switch.
@@ -48,7 +49,8 @@ _GRID_OPTIONS = {
 _PATTERN_OPTIONS = {
     "pattern": (
         "NAME|FILE",
-        "3gpp-8x2 (the default), array, beam-envelope, dipole, two-element, dipole-cluster, isotropic, or a file.",
+        "3gpp-8x2 (the default), array, beam-envelope, dipole, two-element, "
+        "dipole-cluster, isotropic, or a file.",
     ),
     "rows": ("N", "An array's elements along z."),
     "columns": ("N", "An array's elements along y."),

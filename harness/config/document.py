@@ -35,9 +35,12 @@ class Document:
     slips: list[tuple[int, str]] = field(default_factory=list)
 
     def slip(self, place: Place, cause: str) -> None:
-        known = (self.lines[place[:end]] for end in range(len(place), -1, -1) if place[:end] in self.lines)
+        if place[:1] == ("measure",) and isinstance(self.data.get("measure"), str):
+            place = place[:1]  # a bare name stands for a list of one
         name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:40]}" for part in place)[1:]
-        line = next(known, 0)
+        line = next(
+            (self.lines[place[:end]] for end in range(len(place), -1, -1) if place[:end] in self.lines), 0
+        )
         self.slips.append((line, locate(self.path, line, f"{name}: {cause}" if name else cause)))
 
 
@@ -49,6 +52,10 @@ def raise_slips(*documents: Document) -> None:
         raise InputError("\n".join(messages))
 
 
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
 class _Composer:
     def __init__(self, document: Document, text: str) -> None:
         self._document = document
@@ -57,10 +64,10 @@ class _Composer:
         self._values = 0
 
     def _refuse(self, event: Any, cause: str) -> InputError:
-        return InputError.at(self._document.path, event.start_mark.line + 1, cause)
+        return InputError.at(self._document.path, _line(event), cause)
 
     def document(self) -> Any:
-        roots = []
+        roots: list[Any] = []
         for event in self._events:
             if isinstance(event, yaml.DocumentStartEvent):
                 root = self._value(next(self._events), ())
@@ -70,7 +77,7 @@ class _Composer:
         return roots[0] if roots else None
 
     def _value(self, event: Any, place: Place) -> Any:
-        self._document.lines.setdefault(place, event.start_mark.line + 1)
+        self._document.lines.setdefault(place, _line(event))
         before = self._values
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -109,9 +116,12 @@ class _Composer:
                 raise self._refuse(
                     event, "a key must be plain text; put a value that starts with { or [ in quotes"
                 )
-            key, line = event.value, event.start_mark.line + 1
+            key, line = event.value, _line(event)
             if key in own:
-                cause = f"the key {excerpt(key)} is repeated; it first came on line {self._document.lines[*place, key]}"
+                cause = (
+                    f"the key {excerpt(key)} is repeated; "
+                    f"it first came on line {self._document.lines[*place, key]}"
+                )
                 self._document.slips.append((line, locate(self._document.path, line, cause)))
             self._document.lines[*place, key] = line
             own[key] = self._value(next(self._events), (*place, key))

@@ -39,13 +39,17 @@ def bench_warnings(setup: Setup, bench: Bench, passive: bool) -> Iterator[str]:
         if len(transmit_hz) > 1:
             yield (
                 "The plan has several frequencies, but the bench has no dut control to retune the device. "
-                "Only the receiver is retuned, and a power meter cannot tell signals apart. Add a dut, such as "
+                "Only the receiver is retuned, and a power meter cannot tell signals apart. "
+                "Add a dut, such as "
                 "dut: manual"
             )
         if "tester" in bench.instruments:
             yield "The tester is not used to key the device for power readings. To use it, say dut: tester"
         elif "generator" in bench.instruments:
-            yield "The generator stays off. If it should feed the antenna, the plan must say dut: {passive: true}"
+            yield (
+                "The generator stays off. If it should feed the antenna, "
+                "the plan must say dut: {passive: true}"
+            )
     for name, instrument in bench.instruments.items():
         settings = instrument.settings
         if transmit_hz and "bandwidth" in type(settings).model_fields.keys() - settings.model_fields_set:

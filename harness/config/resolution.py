@@ -164,7 +164,7 @@ class _Resolver:
         if quantity == "eis":
             settings = self._option(entry, "sensitivity") or SensitivitySettings()
             sensitivity = Sensitivity(settings.throughput, settings.step, settings.subframes)
-        key = quantity, grid, sensitivity, tuple(sorted(self._option(entry, "frequencies") or ()))
+        key = quantity, grid, sensitivity
         if key not in self.drafts:
             reachable = grid.within()
             if "positioner" in self.bench.instruments:

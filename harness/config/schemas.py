@@ -63,7 +63,7 @@ def _bench() -> Schema:
         *(model for found in settings.values() for model in found.values()),
     ]
     references, definitions = models_json_schema([(model, "validation") for model in dict.fromkeys(models)])
-    schema = BenchFile.model_json_schema() | definitions | {"required": ["positioner"]}
+    schema: Schema = BenchFile.model_json_schema() | definitions | {"required": ["positioner"]}
     for role, found in settings.items():
         by_driver = [
             {
@@ -80,9 +80,13 @@ def _bench() -> Schema:
             "allOf": by_driver,
         }
         one = {"$ref": f"#/$defs/{role}"}
-        pair = {"type": "object", "properties": {"theta": one, "phi": one}, "required": ["theta", "phi"]}
-        short = {"enum": ["manual", "tester", "none"] if role == "dut" else ["manual"]}
-        forms = {"receiver": [short, pair], "switch": [short], "dut": [short]}.get(role, [])
+        pair: Schema = {
+            "type": "object",
+            "properties": {"theta": one, "phi": one},
+            "required": ["theta", "phi"],
+        }
+        short: Schema = {"enum": ["manual", "tester", "none"] if role == "dut" else ["manual"]}
+        forms: list[Schema] = {"receiver": [short, pair], "switch": [short], "dut": [short]}.get(role, [])
         schema["properties"][role] = {"anyOf": [one, *forms]}
     schema["properties"]["simulation"] = references[SimulationSettings, "validation"]
     return schema

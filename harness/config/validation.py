@@ -36,7 +36,10 @@ def shorthand_for(key: str) -> BeforeValidator:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     known = list(known)
-    close = difflib.get_close_matches(word[:100].lower(), known, n=1, cutoff=0.6)
+    word = word[:100].lower()
+    close = [name for name in known if sorted(name) == sorted(word)] or difflib.get_close_matches(
+        word, known, n=1
+    )
     return f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
 
 

@@ -39,9 +39,7 @@ def matrix_as_long_table(sheet: Sheet) -> Table | None:
             and len(sheet.rows[first]) > 6
             and sheet.rows[first + 1 : first + 2]
         ) and is_number(sheet.rows[first + 1][0]):
-            raise sheet.error(
-                first, "the matrix's corner cell must say which angle runs down, as Theta\\Phi"
-            )
+            raise sheet.error(first, "the matrix's corner cell must say which angle runs down, as Theta\\Phi")
         return None
     corners = [
         index for index, row in enumerate(sheet.rows) if not is_number(row[0]) and _corner_angles(row)[0]

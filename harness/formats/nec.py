@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -45,9 +46,10 @@ def _read_table(path: Path, lines: list[str], start: int, facts: dict[str, float
 
 def _joined(first: Samples, second: Samples) -> Samples:
     names = ("theta_deg", "phi_deg", "power", "lines", "fields")
-    return replace(
-        first, **{name: np.concatenate([getattr(first, name), getattr(second, name)]) for name in names}
-    )
+    joined: dict[str, Any] = {
+        name: np.concatenate([getattr(first, name), getattr(second, name)]) for name in names
+    }
+    return replace(first, **joined)
 
 
 def read(text: str, path: Path) -> PatternFile:

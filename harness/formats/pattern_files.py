@@ -34,7 +34,10 @@ def read_pattern_file(path: Path, options: ReadOptions) -> PatternFile:
     else:
         found = export.read(text, path)
         if options.quantity not in (None, found.samples[0].quantity) or options.unit or options.columns:
-            cause = f"this is {found.meaning[0]} ({found.meaning[-1]}); --quantity, --unit and --column do not apply"
+            cause = (
+                f"this is {found.meaning[0]} ({found.meaning[-1]}); --quantity, "
+                "--unit and --column do not apply"
+            )
             raise InputError.at(path, None, cause)
     last_line = text.count("\n") + 1
     if not text.endswith("\n") and any(last_line in samples.lines[-2:] for samples in found.samples):

@@ -1,6 +1,7 @@
 """Charts of results, budgets, grids and studies."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -22,7 +23,9 @@ def against_frequency(results: Sequence[MeasurementResult]) -> Figure:
     figure = new_figure(10.6, 3.0)
     axes = figure.add_subplot()
     rows = [
-        ((r.frequency_hz or 0) / 1e6, r.value, r.uncertainty.expanded_db) for r in results if r.uncertainty
+        ((r.frequency_hz or 0) / 1e6, r.value or 0, r.uncertainty.expanded_db)
+        for r in results
+        if r.uncertainty
     ]
     megahertz, values, spreads = floats(sorted(rows)).T
     axes.fill_between(
@@ -69,7 +72,7 @@ def ranked_terms(uncertainty: Uncertainty) -> Figure:
 
 
 def _cell_edges(grid: Grid) -> Floats:
-    cells = voronoi_cells(grid.vectors)
+    cells: Any = voronoi_cells(grid.vectors)
     pairs = {
         tuple(sorted(pair))
         for region in cells.regions

@@ -46,7 +46,7 @@ def _chart(name: str, subject: object) -> "Figure":
 
 
 def _pattern_pictures(evaluated: Evaluated) -> list[dict[str, str]]:
-    made = []
+    made: list[object] = []
 
     def draw(name: str) -> "Figure":
         from harness.report.pattern_pictures import PatternPictures

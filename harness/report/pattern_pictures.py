@@ -90,7 +90,7 @@ class PatternPictures:
             axes.plot(*np.transpose([start * tip, 1.3 * tip]), color=INK, linewidth=0.8)
             axes.text(*1.42 * tip, name, color=INK, ha="center", va="center")
         axes.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-0.9, 1.1))
-        axes.set_box_aspect((1, 1, 1), zoom=1.3)
+        axes.set_box_aspect((1, 1, 1), zoom=1.2)
         axes.view_init(elev=22, azim=40)
         axes.set_axis_off()
         return figure

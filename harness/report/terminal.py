@@ -57,7 +57,8 @@ def _budget(uncertainty: Uncertainty) -> Iterator[str]:
 
 def _details(result: MeasurementResult, remark: str = "") -> Iterator[str]:
     yield ""
-    yield f"{wording.title(result)}: {wording.level(result.value, result.unit, 3)} {wording.expanded(result.uncertainty)}{remark}"
+    value = wording.level(result.value, result.unit, 3)
+    yield f"{wording.title(result)}: {value} {wording.expanded(result.uncertainty)}{remark}"
     yield from table(list(wording.facts(result)))
     if result.uncertainty:
         yield ""
@@ -72,7 +73,7 @@ def _lines(outcome: Outcome) -> Iterator[str]:
         yield wrapped("Read as: " + "; ".join(result.interpretation) + ".")
     for group in outcome.groups:
         results = [one.result for one in group]
-        if len(results) <= _MOST_IN_FULL:
+        if len(results) == 1 or len(result.results) <= _MOST_IN_FULL:
             for one in results:
                 yield from _details(one)
         else:

@@ -95,7 +95,8 @@ def facts(result: MeasurementResult) -> Iterator[tuple[str, str]]:
     if result.stated_value is not None and result.value is not None:
         yield (
             "The file states",
-            f"{level(result.stated_value, result.unit, 3)}; its pattern gives {level(result.value, result.unit, 3)}",
+            f"{level(result.stated_value, result.unit, 3)}; "
+            f"its pattern gives {level(result.value, result.unit, 3)}",
         )
     yield "Grid", f"{result.grid}; {result.quadrature}"
     planned = f" of {result.planned_points:,}" if result.points < result.planned_points else ""

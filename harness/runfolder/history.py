@@ -81,7 +81,7 @@ class Check:
 class History:
     values: dict[Spot, Value] = field(default_factory=dict)  # in the order taken
     searched: dict[tuple[int, float], dict[Direction, None]] = field(default_factory=dict)
-    readings: Counter[tuple[int, float]] = field(default_factory=Counter)
+    readings: Counter[tuple[int, float, str]] = field(default_factory=Counter)
     noise_mw: dict[tuple[int, float, str], list[float]] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
     suspects: dict[Spot, None] = field(default_factory=dict)  # taken before the device was found silent
@@ -123,7 +123,7 @@ class History:
         if purpose not in ("grid", "search"):
             return
         if event == "throughput" or (event == "power" and spot not in self.values):
-            self.readings[channel] += 1
+            self.readings[*channel, purpose] += 1
         if event != "throughput":
             self.values.pop(spot, None)
             self.suspects.pop(spot, None)

@@ -19,7 +19,7 @@ _library_numbers = itertools.count()
 
 @dataclass
 class _Line:
-    """Replies outlive a reconnection, as on GPIB or a serial bridge, so a careless retry reads a stale one."""
+    """Replies outlive a reconnection, as on a serial bridge, so a careless retry reads a stale one."""
 
     instrument: Instrument
     replies: deque[tuple[float, bytes]] = field(default_factory=deque)

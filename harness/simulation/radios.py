@@ -171,6 +171,8 @@ class TesterModel(Model):
         return self._level_dbm
 
     def set_frequency(self, text: str) -> None:
+        if self.part == "dut":
+            self.faults.operation()
         self._frequency_hz = float(text.rpartition(",")[2].removesuffix("Hz"))
         self._emit(self.settings.retune)
 

@@ -116,7 +116,7 @@ class TemplateResponder:
     def __init__(self, model: Model) -> None:
         self._model, settings = model, model.settings
         axes = "|".join(re.escape(axis.axis or name) for name, axis in getattr(settings, "axes", {}).items())
-        rules = [
+        rules: Rules = [
             (settings.identity_query, lambda _: settings.identity),
             *_RULES[type(model)](model, settings),
         ]

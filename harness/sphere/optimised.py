@@ -52,7 +52,7 @@ def _log_error(spectrum: Floats) -> Objective:
 def _symmetric_start(points: int, symmetry: str, rng: np.random.Generator) -> Floats:
     from scipy.spatial.transform import Rotation
 
-    group = Rotation.create_group(symmetry)
+    group = Rotation.create_group(symmetry)  # type: ignore[arg-type]  # the stubs lack numbered groups
     turns, axes = group.as_matrix(), group.as_rotvec()
     axes = normalised(floats(axes[np.linalg.norm(axes, axis=1) > 1e-6]))
     on_axes = [np.unique(np.round(turns @ axis, 7) + 0.0, axis=0) for axis in (*axes, *-axes)]

@@ -105,7 +105,7 @@ def _place_on_rings(rings: RingSet, phi: Floats, values: Floats, fill_holes: boo
         if layout:
             places = np.rint((phi[rows] - layout[1]) * count / 360).astype(np.intp) % count
             ring_values = _means(places, values[rows], count)
-            if (lone := np.isnan(ring_values).any(axis=1)[places]).any():
+            if (lone := np.isnan(ring_values[places].sum(axis=1))).any():
                 raise _lone_polarisation(int(rows[lone][0]))
             point_of_row[rows] = starts[ring] + places
         else:

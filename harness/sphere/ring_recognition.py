@@ -7,6 +7,7 @@ import numpy as np
 from harness.sphere.directions import Floats, Ints, SphereError, floats
 
 _MAX_JITTER_DEG = 1.5
+_CENTRE_MISS_DEG = 0.25
 _FINE_GAP_DEG = 1.0  # a gap this small in a ring is never a hole
 _SWEPT_GAP_DEG = 10.0
 
@@ -39,6 +40,7 @@ def find_rings(theta_deg: Floats) -> RingSet | None:
     centres = floats([cluster[len(cluster) // 2] for cluster in clusters])
     typical_deg = float(np.sort(np.diff(centres))[(len(centres) - 2) // 2])
     step_deg = float(np.ptp(centres) / np.rint(np.diff(centres) / typical_deg).sum())
+    spread_deg = max(float(cluster[-1] - cluster[0]) for cluster in clusters) / 2
     intervals = max(round(180 / step_deg), 2)
     candidates = [("constant-step", np.linspace(0, 180, intervals + 1))]
     for count in range(max(len(centres), intervals - 1), min(intervals + 1, 200)):
@@ -49,7 +51,12 @@ def find_rings(theta_deg: Floats) -> RingSet | None:
     for kind, rings_deg in candidates:
         of_row = np.searchsorted((rings_deg[:-1] + rings_deg[1:]) / 2, theta_deg)
         misses_deg = np.abs(theta_deg - rings_deg[of_row])
-        if misses_deg.max() <= _tolerance_deg(step_deg) and np.median(misses_deg) <= 0.5:
+        # Jitter scatters about a ring; rings that all lie to one side of it are some other grid's.
+        centre_misses_deg = np.abs(centres[:, None] - rings_deg).min(axis=1)
+        if (
+            misses_deg.max() <= _tolerance_deg(step_deg)
+            and centre_misses_deg.max() <= _CENTRE_MISS_DEG + spread_deg
+        ):
             return RingSet(rings_deg, of_row, kind)
     return None
 

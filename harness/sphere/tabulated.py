@@ -1,5 +1,7 @@
 """A pattern known at sample points, made smooth over the whole sphere."""
 
+from typing import Final
+
 import numpy as np
 
 from harness.sphere.directions import Floats, angles_deg, floats, mean_spacing_deg
@@ -7,7 +9,7 @@ from harness.sphere.grid import Grid
 from harness.sphere.patterns import Pattern
 from harness.sphere.ring_grids import constant_step
 
-_SPLINE_ORDER = 5
+_SPLINE_ORDER: Final = 5
 
 
 def regular_table(grid: Grid, values: Floats) -> Floats:
@@ -58,7 +60,11 @@ class TabulatedPattern(Pattern):
         theta_deg, phi_deg = angles_deg(vectors)
         places = np.stack([theta_deg * rows / 360, phi_deg * columns / 360])
         return [
-            floats(map_coordinates(self._splines[layer], places, None, _SPLINE_ORDER, "grid-wrap", 0, False))
+            floats(
+                map_coordinates(
+                    self._splines[layer], places, order=_SPLINE_ORDER, mode="grid-wrap", prefilter=False
+                )
+            )
             for layer in layers
         ]
 

@@ -46,7 +46,7 @@ def edge_points(grid: Grid, measured: Mask, south: bool) -> Mask:
     """The measured ring nearest a pole; without rings, the points within a mean spacing of the last."""
     towards_pole = grid.theta_deg if south else -grid.theta_deg
     depth_deg = SAME_ANGLE_DEG if grid.rings else mean_spacing_deg(len(grid))
-    return measured & (towards_pole >= towards_pole[measured].max() - depth_deg)
+    return measured & (towards_pole >= float(towards_pole[measured].max()) - depth_deg)
 
 
 def gaps(grid: Grid, measured: Mask, wanted: Mask) -> Iterator[Gap]:

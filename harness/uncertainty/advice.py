@@ -95,7 +95,8 @@ def advise(size_wavelengths: float, target_db: float) -> list[Advice]:
     """The smallest grid of each family that meets the target, fewest points first."""
     if size_wavelengths > MAX_ADVICE_WAVELENGTHS:
         raise SphereError(
-            f"the device is {size_wavelengths:,.0f} wavelengths across; the limit is {MAX_ADVICE_WAVELENGTHS:g}. "
+            f"the device is {size_wavelengths:,.0f} wavelengths across; "
+            f"the limit is {MAX_ADVICE_WAVELENGTHS:g}. "
             "Give the size of the radiating parts alone",
             "size",
         )

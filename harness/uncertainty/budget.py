@@ -64,7 +64,7 @@ class Budget:
     def cases(
         self, measure: str | None, frequency_hz: float | None
     ) -> Iterator[tuple[str, str | None, float | None]]:
-        """A label, a measure and a frequency for each case that the terms tell apart, within what is given."""
+        """A label, a measure and a frequency for each case that the terms tell apart."""
         named = list(dict.fromkeys(name for term in self.terms for name in term.measures))
         for name in [measure] if measure or not named else named:
             applying = [term for term in self.terms if term.applies_to(name)]
@@ -90,7 +90,9 @@ class Budget:
     def terms_for(
         self, measure: str | None, frequency_hz: float | None, derived: Iterable[Term] = ()
     ) -> list[Term]:
-        """Declared terms, then derived ones. Of two with one effect the derived counts, unless told to keep."""
+        """Declared terms, then derived ones. Of two with one effect the derived counts, unless told to
+        keep.
+        """
         derived = list(derived)
         declared = [term for term in self.terms if term.applies_to(measure)]
         kept = {term.effect for term in declared if term.keep}

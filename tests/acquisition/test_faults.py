@@ -1,0 +1,190 @@
+import errno
+import json
+import os
+import shutil
+
+import pytest
+
+import harness
+from drivers.ets import EmCenter
+from tests.benchmarks.soak import soak_once
+from tests.support import COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, journal, term
+
+LIMITED = {"limits": {"min": 10}}
+
+
+def failing(kind, instrument, after, count=1, **device):
+    return {
+        "dut": TILTED_DIPOLE | device,
+        "faults": [{"kind": kind, "instrument": instrument, "after": after, "count": count}],
+    }
+
+
+@pytest.fixture
+def stopped(lab):
+    with pytest.raises(harness.BenchError) as stop:
+        lab.run(LIMITED, simulation=failing("stall", "positioner", 30))
+    return stop.value.folder
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_soak_sample(tmp_path, seed):
+    found, fault_free, _, _ = soak_once(tmp_path, seed)
+    assert found == fault_free
+
+
+def test_a_lasting_overload_makes_the_bench_safe(lab):
+    bench = lab.bench(dut=TEMPLATES["dut"], simulation=failing("overload", "receiver", 30, count=9))
+    done = lab.cli(
+        "run",
+        lab.plan(),
+        "--bench",
+        bench,
+        "--simulate",
+        "--out",
+        "run",
+        "--log-traffic",
+        "--json",
+        "--junit",
+        "j.xml",
+        status=3,
+    )
+    for text in (
+        "receiver: the sensor is overloaded",
+        "'STAT:QUES:POW:COND?'",
+        "reply '2'",
+        "ota-harness resume run",
+    ):
+        assert text in done.stderr
+    assert [
+        line.split("'")[1] for line in (lab.folder / "run/traffic.log").read_text().splitlines()[-3:]
+    ] == ["1A:ST", "1B:ST", "tx off"]
+    assert json.loads(done.stdout)["status"] == "incomplete"
+    assert "<error" in (lab.folder / "j.xml").read_text()
+    resumed = lab.json("resume", "run", "--no-html")
+    assert (resumed["results"][0]["value"], resumed["retries"]) == (pytest.approx(20), 3)
+
+
+def test_clean_up_survives_its_own_failures(lab, monkeypatch):
+    monkeypatch.setattr(EmCenter, "halt", lambda self, axis: 1 / 0)
+    bench = lab.bench(dut=TEMPLATES["dut"], simulation=failing("limit", "positioner", 3))
+    message = lab.cli(
+        "run", lab.plan(), "--bench", bench, "--simulate", "--out", "run", "--log-traffic", status=3
+    ).stderr
+    assert "hard limit" in message
+    assert "The phi axis may still be moving" in message
+    assert (lab.folder / "run/traffic.log").read_text().endswith("'tx off'\n")
+
+
+def test_an_unfinished_run_has_no_value_and_no_verdict(lab, stopped):
+    found = lab.json("report", stopped, status=3)
+    (result,) = found["results"]
+    assert (found["status"], found["verdict"], result["value"], result["verdict"]) == (
+        "incomplete",
+        None,
+        None,
+        None,
+    )
+    assert 20 < result["points"] < result["planned_points"] == 62
+    assert "could not be drawn" not in (stopped / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("tail", [b'{"event":"power","sc', b"\0" * 700, b"\0\0\xff\n"])
+def test_a_torn_last_line(stopped, tail):
+    with (stopped / "journal.jsonl").open("ab") as file:
+        file.write(tail)
+    (result,) = harness.resume(stopped, html=False).results
+    assert (result.value, result.readings) == (pytest.approx(20), 124)
+    assert sum(record["purpose"] == "grid" for record in journal(stopped, "power")) == 124
+
+
+def test_damage_in_the_middle_is_named(lab, stopped):
+    lines = (stopped / "journal.jsonl").read_bytes().split(b"\n")
+    lines[19] = lines[19][:30]
+    (stopped / "journal.jsonl").write_bytes(b"\n".join(lines))
+    assert "journal.jsonl, line 20" in lab.refusal("resume", stopped)
+
+
+def test_a_full_disk(lab, monkeypatch):
+    calls, sync = iter(range(10_000)), os.fsync
+
+    def filling(descriptor):
+        if next(calls) > 50:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        sync(descriptor)
+
+    with (
+        monkeypatch.context() as patch,
+        pytest.raises(harness.BenchError, match="disk full") as stop,
+        pytest.warns(match="could not be written"),
+    ):
+        patch.setattr(os, "fsync", filling)
+        lab.run()
+    assert harness.resume(stop.value.folder, html=False).results[0].value == pytest.approx(20)
+
+
+def test_a_changed_plan_or_bench_is_refused(lab, stopped):
+    original = lab.folder / "plan0.yaml"
+    original.write_text(original.read_text().replace("30", "15"))
+    assert "--stored-plan" in lab.refusal("resume", stopped)
+    assert "path_loss: this has changed" in lab.refusal(
+        "resume", stopped, "--stored-plan", "--bench", lab.bench(path_loss=40)
+    )
+    kept = (stopped / "plan.yaml").read_bytes()
+    shutil.copy(original, stopped / "plan.yaml")
+    assert "has changed since the run began" in lab.refusal("resume", stopped, "--stored-plan")
+    (stopped / "plan.yaml").write_bytes(kept)
+    assert lab.json("resume", stopped, "--stored-plan", "--no-html")["results"][0]["points"] == 62
+
+
+def test_a_run_folder_stands_alone(lab):
+    lab.write("loss.csv", "Frequency (GHz),Loss (dB)\n3,50\n4,52\n")
+    with pytest.raises(harness.BenchError) as stop:
+        lab.run(
+            {"budget": "fr1-trp"},
+            path_loss="loss.csv",
+            simulation=failing("stall", "positioner", 9, pattern="moxon.out"),
+        )
+    moved = stop.value.folder.rename(lab.folder / "elsewhere")
+    for path in lab.folder.glob("*.*"):
+        path.unlink()
+    assert harness.resume(moved, html=False).results[0].value == pytest.approx(20, abs=0.01)
+
+
+def test_a_run_folder_is_never_overwritten(lab, stopped):
+    assert "never overwritten" in lab.refusal("run", lab.plan(), "--out", stopped)
+
+
+def test_drift_withholds_a_pass(lab):
+    run = lab.run(LIMITED, simulation={"dut": TILTED_DIPOLE | {"drift": -50}})
+    first, last = journal(run.folder, "check")
+    assert run.verdict == "inconclusive"
+    assert "drifted" in run.results[0].warnings[0]
+    assert term(run.results[0], "Drift").value_db == pytest.approx(
+        50 * (last["clock_s"] - first["clock_s"]) / 3600, abs=0.01
+    )
+
+
+def test_a_device_that_changed_stops_a_resume(lab, stopped):
+    weaker = lab.bench(simulation={"dut": TILTED_DIPOLE | {"trp": 17}})
+    assert "-3.0 dB from what it was" in lab.cli("resume", stopped, "--bench", weaker, status=3).stderr
+    run = harness.resume(stopped, html=False)
+    assert (run.verdict, run.results[0].value) == ("pass", pytest.approx(20))
+
+
+@pytest.mark.parametrize("device", [{}, {"pattern": "3gpp-8x2", "orientation": [0, 0, 170]}])
+def test_only_what_a_dead_device_spoilt_is_measured_again(lab, device):
+    with pytest.raises(harness.BenchError, match="gone silent") as stop:
+        lab.run(simulation=failing("dead-device", "receiver", 110, **device))
+    assert lab.json("report", stop.value.folder, "--no-html", status=3)["results"][0]["value"] is None
+    run = harness.resume(stop.value.folder, html=False)
+    assert (run.results[0].value, run.results[0].readings) == (
+        lab.one(simulation={"dut": TILTED_DIPOLE | device}).value,
+        124,
+    )
+    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "power")) < 124 + 80
+
+
+def test_a_device_that_never_attaches(lab):
+    with pytest.raises(harness.BenchError, match="did not connect within 60 s"):
+        lab.run({"measure": "trs", "grid": COARSE}, tester=TESTER, path_loss=120)

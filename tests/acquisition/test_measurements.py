@@ -1,0 +1,156 @@
+import math
+
+import pytest
+
+import harness
+from tests.support import COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, journal, positioner, term
+
+TRS = {"measure": "trs"}
+FINE = {"type": "constant-step", "step": 15}
+CHARGED = {"type": "charged-particle", "points": 140}
+Z_DIPOLE = {"dut": {"pattern": "dipole", "trp": 0, "trs": -100}}
+
+
+@pytest.mark.parametrize(
+    "device",
+    [
+        TILTED_DIPOLE,
+        Z_DIPOLE["dut"],
+        {"pattern": "dipole-cluster", "wavelengths": 0.6, "seed": 4},
+        {"pattern": "dipole-cluster", "waterfall": 0.4},
+    ],
+)
+def test_trs_comes_back_within_the_step(lab, device):
+    result = lab.one(TRS, tester=TESTER, simulation={"dut": device, "noise": 0.01})
+    assert -100.05 <= result.value <= -99.5
+    assert abs(result.value + 100) <= result.uncertainty.expanded_db
+    assert result.readings / (2 * result.points) <= 6
+
+
+def test_each_threshold_passed_and_the_level_below_failed(lab):
+    settings = {"throughput": 90, "step": 0.2, "subframes": 500}
+    run = lab.run(TRS | {"sensitivity": settings, "grid": COARSE}, tester=TESTER)
+
+    def key(record, below_db=0):
+        return (
+            record["theta_deg"],
+            record["phi_deg"],
+            record["polarisation"],
+            round(record["level_dbm"] - below_db, 3),
+        )
+
+    measured = {key(record): record["throughput_percent"] for record in journal(run.folder, "throughput")}
+    found = [record for record in journal(run.folder, "threshold") if not record["bound"]]
+    assert len(found) > 45
+    assert all(measured[key(record)] >= 90 > measured[key(record, 0.2)] for record in found)
+    assert -0.001 <= run.results[0].value - (-100 - (1 - math.log(9) / math.log(19))) <= 0.2
+
+
+def test_dropped_calls_change_nothing(lab):
+    faults = [{"kind": "dropped-call", "instrument": "tester", "after": after} for after in range(3, 150, 7)]
+    run = lab.run(
+        TRS, tester=TESTER, simulation={"dut": TILTED_DIPOLE | {"drop_margin": 3}, "faults": faults}
+    )
+    assert sum(record["throughput_percent"] is None for record in journal(run.folder, "throughput")) >= len(
+        faults
+    )
+    assert run.results[0].value == lab.one(TRS, tester=TESTER).value
+
+
+def test_a_deep_null_is_a_bound(lab):
+    result = lab.one(TRS, tester=TESTER | {"max_level": -45}, simulation={"dut": TILTED_DIPOLE})
+    assert "only a bound" in result.warnings[0]
+    assert result.value > -99.5
+    assert result.value - term(result, "Nulls beyond the tester's level").value_db <= -99.5
+
+
+def test_a_resumed_search_keeps_its_thresholds(lab):
+    with pytest.raises(harness.BenchError) as stop:
+        lab.run(
+            TRS,
+            tester=TESTER,
+            simulation={
+                "dut": TILTED_DIPOLE,
+                "faults": [{"kind": "stall", "instrument": "positioner", "after": 30}],
+            },
+        )
+    run = harness.resume(stop.value.folder, html=False)
+    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "threshold")) == 124
+    assert run.results[0].value == lab.one(TRS, tester=TESTER).value
+
+
+@pytest.mark.parametrize(("quantity", "true_dbm"), [("eirp", 15.357), ("eis", -80 - 15.357 + 3.010)])
+def test_the_beam_peak_is_found_between_the_points(lab, quantity, true_dbm):
+    bench = {
+        "tester": TESTER,
+        "simulation": {"dut": {"pattern": "3gpp-8x2", "trp": 0, "trs": -80, "orientation": [33, 21, 130]}},
+    }
+    plan = {"measure": "beam-peak", "quantity": quantity, "grid": CHARGED, "sensitivity": {"step": 0.2}}
+    searched, coarse = lab.one(plan, **bench), lab.one(plan | {"search": False}, **bench)
+    assert abs(searched.value - true_dbm) <= 0.3 < abs(coarse.value - true_dbm)
+    assert coarse.points == 140 < searched.points <= 230
+
+
+def test_the_search_stays_within_reach(lab):
+    bench = {
+        "positioner": positioner(theta={"max": 150}),
+        "simulation": {"dut": {"pattern": "3gpp-8x2", "orientation": [0, 85, 0]}},
+    }
+    result = lab.one({"measure": "beam-peak", "grid": CHARGED}, **bench)
+    assert result.peak.theta_deg <= 150
+    assert any("Turn the device over" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize("percent", [20, 50, 85])
+def test_coverage_of_a_dipole(lab, percent):
+    result = lab.one(
+        {"measure": "coverage", "percentile": percent, "grid": {"type": "golden-spiral", "points": 300}},
+        simulation=Z_DIPOLE,
+    )
+    assert result.value == pytest.approx(10 * math.log10(1.5 * (1 - (1 - percent / 100) ** 2)), abs=0.03)
+
+
+def test_a_hemisphere_needs_only_half_a_positioner(lab):
+    plan = {"measure": [{"type": name, "band": "upper-hemisphere"} for name in ("trp", "trs")]}
+    run = lab.run(
+        plan,
+        tester=TESTER,
+        positioner=positioner(theta={"max": 90}),
+        simulation={"dut": {"pattern": "isotropic", "trp": 0}},
+    )
+    assert run.results[0].value == pytest.approx(-3.010, abs=1e-3)
+    assert 0 <= run.results[1].value - (-100 + 3.010) <= 0.5
+    assert (run.results[0].points, run.results[0].filled) == (37, [])
+
+
+def test_a_sequence_shares_scans_and_averages_channels(lab):
+    entries = [
+        {"type": "trp", "limits": {"min": 15}, "average_limits": {"min": 19}},
+        "coverage",
+        {"type": "trs", "average_limits": {"max": -90}},
+    ]
+    # The bench believes 50 dB, so the second channel reads 3 dB worse.
+    true = {"dut": TILTED_DIPOLE, "path_loss": {"2 GHz": 50, "3 GHz": 53}}
+    run = lab.run(
+        {"measure": entries, "frequencies": ["2 GHz", "3 GHz"], "grid": COARSE},
+        tester=TESTER,
+        dut=TEMPLATES["dut"],
+        path_loss=50,
+        simulation=true,
+    )
+    trp, _, trs = run.averages
+    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "power")) == 26 * 2 * 2
+    assert trp.value == pytest.approx(10 * math.log10((100 + 10**1.7) / 2))
+    assert trs.value == pytest.approx(
+        -10 * math.log10(sum(10 ** (-result.value / 10) for result in run.results[4:]) / 2)
+    )
+    assert (run.results[1].verdict, trp.verdict, trs.verdict, run.verdict) == ("pass", "fail", "pass", "fail")
+
+
+def test_frequencies_that_overlap_are_measured_once(lab):
+    entries = [
+        {"type": "trp", "frequencies": ["2 GHz", "3 GHz"]},
+        {"type": "coverage", "frequencies": ["3 GHz"]},
+    ]
+    run = lab.run({"measure": entries, "grid": COARSE})
+    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "power")) == 26 * 2 * 2

@@ -1,0 +1,38 @@
+"""Timing helpers. Each time is the best of a few, as other work on the machine only ever adds."""
+
+import subprocess
+import sys
+import time
+
+_REPORTING_MEMORY = """
+import atexit, re, runpy, sys
+atexit.register(lambda: print("\\npeak", re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+runpy.run_module("harness", run_name="__main__")
+"""
+
+
+def best_s(action, repeats=3):
+    times_s = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        action()
+        times_s.append(time.perf_counter() - began)
+    return min(times_s)
+
+
+def command(*arguments, cwd=None, repeats=3, status=0):
+    """Seconds, and peak megabytes where Linux can tell, for one whole ota-harness process."""
+    start, peaks_mb = ["-c", _REPORTING_MEMORY] if sys.platform == "linux" else ["-m", "harness"], []
+
+    def run():
+        done = subprocess.run(
+            [sys.executable, *start, *map(str, arguments)], cwd=cwd, capture_output=True, text=True
+        )
+        assert done.returncode == status, done.stderr
+        peaks_mb.append(int(done.stderr.split()[-1]) / 1024 if sys.platform == "linux" else float("nan"))
+
+    return best_s(run, repeats), max(peaks_mb)
+
+
+def show(what, figure, target=""):
+    print(f"{what:72} {figure}" + f"   (target: {target})" * bool(target), flush=True)

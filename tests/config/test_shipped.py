@@ -1,0 +1,53 @@
+import json
+
+import jsonschema
+import pytest
+import yaml
+
+from harness.config.schemas import schema_files
+from harness.resources import CONFIGS
+
+EXAMPLES = {"trp": "simulated", "fr1": "templates", "fr2": "fr2-range", "passive": "rotator"}
+
+
+def test_the_schemas_are_current():
+    for name, text in schema_files().items():
+        assert json.loads((CONFIGS / "schemas" / name).read_text()) == json.loads(text), (
+            "python -m harness.config.schemas"
+        )
+
+
+@pytest.mark.parametrize(
+    ("schema", "folder"), [("plan", "plans"), ("bench", "benches"), ("budget", "budgets")]
+)
+def test_the_schemas_take_the_examples_and_refuse_a_slip(schema, folder):
+    validator = jsonschema.Draft202012Validator(json.loads(schema_files()[f"{schema}.json"]))
+    for path in [*(CONFIGS / folder).iterdir(), *(CONFIGS / "starter").glob(f"{schema}.yaml")]:
+        data = yaml.safe_load(path.read_text().replace(": NO}", ': "NO"}'))
+        validator.validate(data)
+        assert not validator.is_valid(data | {"slip": 1})
+
+
+def test_every_example_is_run_here():
+    assert {path.stem for path in (CONFIGS / "plans").iterdir()} == set(EXAMPLES)
+    assert {path.stem for path in (CONFIGS / "benches").iterdir()} == set(EXAMPLES.values())
+
+
+@pytest.mark.parametrize(
+    ("plan", "true_trp_dbm"), [("trp", 23), ("fr1", 23), ("fr2", 21), ("passive", 10 - 1.5 - 0.5)]
+)
+def test_examples_run(lab, plan, true_trp_dbm):
+    results = lab.json("run", plan, "--bench", EXAMPLES[plan], "--simulate", "--no-html")["results"]
+    trp = next(result for result in results if result["measure"] == "trp")
+    assert trp["value"] == pytest.approx(true_trp_dbm, abs=2 * trp["uncertainty"]["sampling_db"])
+
+
+def test_the_starter_files_run_and_are_never_overwritten(lab):
+    lab.cli("init", "my lab")
+    assert (
+        lab.json("run", "my lab/plan.yaml", "--bench", "my lab/bench.yaml", "--simulate", "--no-html")[
+            "verdict"
+        ]
+        == "pass"
+    )
+    assert "never overwritten" in lab.refusal("init", "my lab")

@@ -1,0 +1,257 @@
+"""Exact exchanges, written from the manuals. A command that is not the next one expected fails the test."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from drivers.context import Context
+from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload
+from drivers.registry import find_driver
+from harness.config.units import read_value
+from harness.simulation.clock import VirtualClock
+from tests.support import instrument, positioner
+
+OK = ("SYST:ERR?", '+0,"No error"')
+
+
+class Script:
+    def __init__(self):
+        self.steps, self.replies, self.sent = [], [], []
+        self.session_object = SimpleNamespace(
+            write_raw=self._write, visalib=SimpleNamespace(read=self._read), session=1
+        )
+
+    def _write(self, data):
+        self.sent.append(data)
+        step = self.steps.pop(0) if self.steps else "(nothing)"
+        command, *replies = [step] if isinstance(step, str) else step
+        if data.decode().rstrip("\r\n") != command:
+            pytest.fail(f"sent {data!r}, expected {command!r}")
+        self.replies += replies
+
+    def _read(self, session, count):
+        if not self.replies:
+            raise TimeoutError
+        return self.replies.pop(0).encode() + b"\n", 0
+
+    def session(self, *_):
+        return self.session_object
+
+    def release(self, *_):
+        pass
+
+    def expect(self, action, *steps):
+        self.steps = list(steps)
+        result = action()
+        assert not self.steps
+        return result
+
+
+def scripted(role, data):
+    script, kind = Script(), find_driver(role, data["driver"])
+    context = Context(script, VirtualClock(), None, lambda text: None)
+    return kind(role, kind.settings_type.model_validate(data, context=read_value), context), script
+
+
+def test_emcenter():
+    driver, script = scripted("positioner", positioner())
+    script.expect(
+        driver.connect, ("*IDN?", "ETS-Lindgren EMCenter version 4.3.4"), ("1A:ERR?", "0"), ("1B:ERR?", "0")
+    )
+    moved = script.expect(
+        lambda: driver.move({"theta": 15, "phi": 345}),
+        ("1A:CP?", "0.0 DEGREES"),
+        ("1B:CP?", "10.0 DEGREES"),
+        "1A:SK 15.0",
+        "1B:SKP 345.0",  # SK would go the short way, past the cable's limit
+        ("1B:*OPC?", "1"),  # not yet begun
+        ("1B:ERR?", "0"),
+        ("1B:CP?", "10.0 DEGREES"),
+        ("1B:*OPC?", "0"),
+        ("1B:*OPC?", "1"),
+        ("1B:ERR?", "0"),
+        ("1B:CP?", "344.9 DEGREES"),
+        ("1A:*OPC?", "1"),
+        ("1A:ERR?", "0"),
+        ("1A:CP?", "15.1 DEGREES"),
+    )
+    assert moved == {"theta": 15.1, "phi": 344.9}
+    with pytest.raises(InstrumentFault, match="hard limit"):
+        script.expect(lambda: driver.check_axis("phi"), ("1B:ERR?", "32"))
+    with pytest.raises(BadReply):
+        script.expect(lambda: driver.read_angle("phi"), ("1B:CP?", "100.2 CM"))
+
+
+def test_emcenter_old_dialect():
+    driver, script = scripted("positioner", positioner(dialect="old", write_termination="CR"))
+    script.expect(
+        driver.connect, ("*IDN?", "ETS-Lindgren EMCenter version 2.5.1"), ("1AERR?", "0"), ("1BERR?", "0")
+    )
+    script.expect(lambda: driver.seek("phi", 0, 200), ("1BSKN 0.0", "OK"))
+    assert script.sent[-1] == b"1BSKN 0.0\r"
+    with pytest.raises(BadReply, match="ERROR 6"):
+        script.expect(lambda: driver.halt("theta"), ("1AST", "ERROR 6"))
+
+
+def test_2090():
+    driver, script = scripted("positioner", positioner("ets-2090"))
+    script.expect(driver.connect, *[("*IDN?", "EMCO,2090-TT,0,REV 3.11"), "N2", ("ERR?", "0")] * 2)
+    script.expect(lambda: driver.seek("theta", 7.5, 0), "SK 7.5")
+    assert script.expect(lambda: driver.read_angle("phi"), ("CP?", "007.5")) == 7.5
+
+
+def test_maturo():
+    driver, script = scripted("positioner", positioner("maturo-ncd"))
+    script.expect(lambda: driver.seek("phi", 90, 0), "LD 3 DV", "LD 90.0 DG NP GO")
+    assert script.expect(lambda: driver.is_moving("theta"), "LD 1 DV", ("BU", "    1"))
+    assert script.expect(lambda: driver.read_angle("theta"), ("CP", " 12.5")) == 12.5
+    assert script.session_object.read_termination == "\0"
+    with pytest.raises(InstrumentFault, match="dead or absent"):
+        script.expect(lambda: driver.read_angle("theta"), ("CP", "E - D"))
+
+
+def test_rotctld():
+    driver, script = scripted("positioner", positioner("rotctld"))
+    position = (";p", "get_pos:;Azimuth: 12.00;Elevation: 6.00;RPRT 0")
+    script.expect(driver.connect, ("_", "Dummy rotator"))
+    assert script.expect(lambda: driver.read_angle("theta"), position) == 6
+    script.expect(lambda: driver.seek("theta", 30, 6), position, ("P 12.00 30.00", "RPRT 0"))
+    with pytest.raises(InstrumentFault, match="refused"):
+        script.expect(lambda: driver.seek("theta", 170, 30), ("P 12.00 170.00", "RPRT -1"))
+
+
+def test_switches():
+    driver, script = scripted(
+        "switch", instrument("scpi-switch", paths={"theta": "(@101,110)", "phi": "(@102,110)"})
+    )
+    steps = "ROUT:OPEN (@101)", "ROUT:CLOS (@102,110)", ("ROUT:CLOS? (@102,110)", "1,1")
+    script.expect(lambda: driver.select("phi"), *steps, ("ROUT:CLOS? (@101)", "0"))
+    with pytest.raises(BadReply, match="did not open"):
+        script.expect(lambda: driver.select("phi"), *steps, ("ROUT:CLOS? (@101)", "1"))
+    driver, script = scripted("switch", instrument("ets-emswitch", slot=4))
+    script.expect(lambda: driver.select("phi"), "4:INT_RELAY_A_NO", ("4:INT_RELAY_A?", "NO"))
+
+
+def test_keysight_meter():
+    driver, script = scripted("receiver", instrument("keysight-power-meter"))
+    script.expect(
+        driver.connect,
+        ("*IDN?", "-6.9E-001", "Agilent Technologies,N1911A,MY1,A2.05"),  # a late reply comes first
+        *[
+            "*RST",
+            "*CLS",
+            "SENS:CORR:GAIN2:STAT OFF",
+            "SENS:AVER:COUN:AUTO OFF",
+            "SENS:AVER:COUN 1",
+            "SENS:AVER ON",
+            "TRIG:DEL:AUTO ON",
+        ],
+        ("SYST:ERR?", '-113,"Undefined header"'),
+        OK,
+        *["UNIT:POW W", "INIT:CONT OFF", "TRIG:SOUR IMM", OK, ("UNIT:POW?", "W")],
+    )
+    script.expect(lambda: driver.tune(2.4e9), "SENS:FREQ 2400000000", OK)
+    assert script.expect(
+        driver.read_mw, ("READ?", "+2.50000000E-006"), ("STAT:QUES:POW:COND?", "+0"), OK
+    ) == pytest.approx(0.0025)
+    with pytest.raises(Overload):
+        script.expect(driver.read_mw, ("READ?", "+1E-001"), ("STAT:QUES:POW:COND?", "+2"))
+    with pytest.raises(BadReply, match="-230"):
+        script.expect(
+            driver.read_mw, ("READ?", "+1E-006"), ("STAT:QUES:POW:COND?", "0"), ("SYST:ERR?", '-230,"stale"')
+        )
+
+
+@pytest.mark.parametrize(
+    "reply", ["9.91E37", "-9.9E37", "-999.0", "NAN", "inf", "INV", "", "1_0", "1e-6,2", "-45.2", "1e999"]
+)
+def test_no_sentinel_or_garbage_becomes_a_reading(reply):
+    driver, script = scripted("receiver", instrument("keysight-power-meter"))
+    with pytest.raises(BadReply):
+        script.expect(driver.read_mw, ("READ?", reply))
+
+
+def test_the_wrong_instrument_gets_no_set_up():
+    driver, script = scripted("receiver", instrument("keysight-power-meter"))
+    with pytest.raises(BadReply, match=r"does not identify.*34980A"):
+        script.expect(driver.connect, ("*IDN?", "Keysight Technologies,34980A,1,1"))
+
+
+def test_nrp():
+    driver, script = scripted("receiver", instrument("rs-nrp"))
+    steps = (
+        "INIT:IMM",
+        ("STAT:OPER:COND?", "16"),
+        ("STAT:OPER:COND?", "0"),
+        ("FETCH?", "-1.5E-10,0"),
+        ("STAT:QUES:POW:COND?", "0"),
+    )
+    assert script.expect(driver.read_mw, *steps) == pytest.approx(-1.5e-7)
+
+
+def test_analysers():
+    driver, script = scripted("receiver", instrument("keysight-x-series"))
+    assert script.expect(
+        driver.read_mw, ("READ:CHP?", "-30.0,-110.0"), ("STAT:QUES:INT:COND?", "64")
+    ) == pytest.approx(1e-3)
+    with pytest.raises(Overload):
+        script.expect(driver.read_mw, ("READ:CHP?", "3.0,-77.0"), ("STAT:QUES:INT:COND?", "16"))
+    driver, script = scripted("receiver", instrument("rs-fsw"))
+    sweep, result = ("INIT", ("*OPC?", "1")), "CALC:MARK:FUNC:POW:RES? CPOW"
+    assert script.expect(
+        driver.read_mw, *sweep, (result, "-20"), ("STAT:QUES:POW:COND?", "2")
+    ) == pytest.approx(0.01)
+    with pytest.raises(Overload):
+        script.expect(driver.read_mw, *sweep, (result, "-20"), ("STAT:QUES:POW:COND?", "4"))
+    with pytest.raises(BadReply, match="watts"):
+        script.expect(driver.read_mw, *sweep, (result, "1.0E-05"))
+
+
+def test_generator():
+    driver, script = scripted("generator", instrument("scpi-generator", level=-10))
+    steps = "SOUR:FREQ 1000000000", "SOUR:POW -10.00", "OUTP:STAT 1", OK, ("*OPC?", "1")
+    script.expect(
+        lambda: driver.transmit(1e9), *steps, ("SOUR:POW?", "-10"), ("SOUR:FREQ?", "1E9"), ("OUTP:STAT?", "1")
+    )
+    with pytest.raises(BadReply, match="level"):
+        script.expect(lambda: driver.transmit(1e9), *steps, ("SOUR:POW?", "-20"))
+
+
+def test_cmw():
+    driver, script = scripted("tester", instrument("rs-cmw500-lte"))
+    level = "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV"
+    script.expect(driver.send_setup, f"{level} -85.00", OK, ("SENS:LTE:SIGN1:DL:PCC:FCP?", "-5.72E+001"))
+    script.expect(lambda: driver.set_level(-50), f"{level} -77.80", OK)
+    steps = (
+        "CONF:LTE:SIGN1:EBL:SFR 200",
+        OK,
+        "INIT:LTE:SIGN1:EBL",
+        ("FETC:LTE:SIGN1:EBL:STAT?", "RUN"),
+        ("FETC:LTE:SIGN1:EBL:STAT?", "RDY"),
+    )
+    fetch = "FETC:LTE:SIGN1:EBL:PCC:REL?"
+    assert script.expect(lambda: driver.throughput_percent(200), *steps, (fetch, "0,93,5,7,93,2")) == 93
+    with pytest.raises(CallDropped):
+        script.expect(lambda: driver.throughput_percent(200), *steps, (fetch, "21,INV,INV,INV,INV,INV"))
+    with pytest.raises(BadReply, match="indicator 1"):
+        script.expect(
+            lambda: driver.throughput_percent(200),
+            *steps,
+            (fetch, "1,100,0,0,100,0"),
+            ("FETC:LTE:SIGN1:PSW:STAT?", "CEST"),
+        )
+    assert not script.expect(driver.is_connected, ("FETC:LTE:SIGN1:PSW:STAT?", "CONN"))
+
+
+def test_cmx():
+    driver, script = scripted("tester", instrument("rs-cmx500-nr", cell="n78", resource_blocks=273))
+    driver.send_setup()
+    script.expect(lambda: driver.set_level(-50), "CONF:SIGN:NRAD:CELL:POW:DL:SEPR 'n78',-85.16", OK)
+    steps = (
+        "CONF:SIGN:MEAS:BLER:SCON SAMP,200",
+        OK,
+        "INIT:SIGN:MEAS:BLER",
+        ("FETC:SIGN:MEAS:BLER:STAT?", "RDY"),
+    )
+    result = ("FETC:SIGN:MEAS:BLER:REL?", '0,"LTE Cell 0",100,0,0,0,100,"n78",93,5,2,7,93')
+    assert script.expect(lambda: driver.throughput_percent(200), *steps, result) == 93

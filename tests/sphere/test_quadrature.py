@@ -1,0 +1,163 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import sph_harm_y
+
+from harness.sphere.bands import NAMED_BANDS, band_weights
+from harness.sphere.directions import SphereError
+from harness.sphere.grid import Grid
+from harness.sphere.quadrature import fitting_rules, weights_of
+from harness.sphere.ring_grids import constant_step, gauss_legendre, theta_dependent_phi
+from harness.sphere.scattered_grids import charged_particle, golden_spiral
+from harness.sphere.unreachable import apply_policy
+from tests.support import LOPSIDED_DBM, lopsided_mw
+
+
+def db(ratio):
+    return 10 * math.log10(ratio)
+
+
+@pytest.mark.parametrize(
+    ("grid", "rule", "published"),  # TR 38.810 G.1.2.1, pole to equator
+    [
+        (constant_step(15), "sin-theta", [0, 0.0678, 0.1309, 0.1851, 0.2267, 0.2529, 0.2618]),
+        (constant_step(15), "clenshaw-curtis", [0.007, 0.0661, 0.1315, 0.1848, 0.227, 0.2527, 0.262]),
+        (constant_step(latitudes=12, longitudes=19), "sin-theta", [0, 0.080, 0.154, 0.216, 0.260, 0.283]),
+        (
+            constant_step(latitudes=12, longitudes=19),
+            "clenshaw-curtis",
+            [0.008, 0.079, 0.155, 0.216, 0.260, 0.283],
+        ),
+        (gauss_legendre(12), "gauss-legendre", [0.047, 0.107, 0.160, 0.203, 0.233, 0.249]),
+    ],
+)
+def test_published_ring_weights(grid, rule, published):
+    rings = 2 * np.bincount(grid.rings.of_point, weights_of(grid, rule))
+    assert rings[: len(published)] == pytest.approx(published, abs=5.1e-5 if len(published) == 7 else 5.1e-4)
+
+
+@pytest.mark.parametrize(("step", "error_db"), [(15, -0.025), (30, -0.101)])
+def test_sin_theta_reads_an_isotropic_source_low(step, error_db):
+    assert db(weights_of(constant_step(step), "sin-theta").sum()) == pytest.approx(error_db, abs=5e-4)
+
+
+def test_jacobian_over_4_pi_reads_low():
+    assert db(weights_of(constant_step(15), "jacobian-4pi").sum()) == pytest.approx(-0.06, abs=0.005)
+
+
+@given(st.integers(2, 30), st.integers(3, 40), st.sampled_from([constant_step, theta_dependent_phi]))
+def test_weights_sum_as_each_rule_says(intervals, longitudes, make):
+    grid, half_step = make(latitudes=intervals + 1, longitudes=longitudes), math.pi / intervals / 2
+    sums = {"sin-theta": half_step / math.tan(half_step), "trapezoid": half_step / math.sin(half_step)}
+    for rule in ("sin-theta", "trapezoid", "surface-weighted", "clenshaw-curtis", "voronoi"):
+        assert weights_of(grid, rule).sum() == pytest.approx(sums.get(rule, 1))
+
+
+@given(st.integers(3, 14), st.data())
+def test_rules_are_exact_for_their_harmonics(latitudes, data):
+    for grid, top in (
+        (constant_step(latitudes=latitudes, longitudes=latitudes), latitudes - 1),
+        (gauss_legendre(latitudes), 2 * latitudes - 1),
+    ):
+        degree = data.draw(st.integers(1, top))
+        harmonic = sph_harm_y(
+            degree, data.draw(st.integers(0, degree)), *np.radians([grid.theta_deg, grid.phi_deg])
+        )
+        assert abs(weights_of(grid) @ harmonic) < 1e-13
+
+
+@pytest.mark.parametrize(
+    "grid", [constant_step(15), theta_dependent_phi(20), gauss_legendre(7), golden_spiral(90)]
+)
+@given(seed=st.integers(0, 1000))
+def test_weights_ignore_point_order(grid, seed):
+    order = np.random.default_rng(seed).permutation(len(grid))
+    shuffled = Grid(grid.theta_deg[order], grid.phi_deg[order])
+    for rule in fitting_rules(shuffled):
+        assert weights_of(shuffled, rule) == pytest.approx(weights_of(grid, rule)[order], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "rule", ["sin-theta", "trapezoid", "surface-weighted", "jacobian", "voronoi", "equal-weight"]
+)
+def test_a_finer_grid_converges(rule):
+    grids = (
+        [golden_spiral(n) for n in (40, 4000)]
+        if rule == "equal-weight"
+        else [constant_step(s) for s in (30, 3)]
+    )
+    coarse, fine = (
+        abs(db(weights_of(g, rule) @ sum(lopsided_mw(g.theta_deg, g.phi_deg))) - LOPSIDED_DBM) for g in grids
+    )
+    assert fine < coarse / 20
+
+
+def test_a_rule_that_does_not_fit_is_refused():
+    for grid, rule in (
+        (golden_spiral(50), "clenshaw-curtis"),
+        (constant_step(15), "gauss-legendre"),
+        (constant_step(15), "equal-weight"),
+    ):
+        with pytest.raises(SphereError, match="does not fit"):
+            weights_of(grid, rule)
+
+
+@pytest.mark.parametrize("limits", [(0, 165), (0, 150), (15, 165), (30, 150)])
+def test_policies_equal_filling_by_hand(limits):
+    grid = constant_step(15)
+    theta, weights, measured = grid.theta_deg, weights_of(grid), grid.within(*limits)
+    power = np.random.default_rng(0).random(len(grid))
+    by_ring = np.where(
+        theta < limits[0],
+        power[theta == limits[0]].mean(),
+        np.where(measured, power, power[theta == limits[1]].mean()),
+    )
+    by_mean = np.where(measured, power, np.average(power[measured], weights=weights[measured]))
+    assert apply_policy(grid, weights, measured, "extrapolate") @ power == pytest.approx(weights @ by_ring)
+    assert apply_policy(grid, weights, measured, "renormalise") @ power == pytest.approx(weights @ by_mean)
+
+
+@pytest.mark.parametrize("rule", ["voronoi", "jacobian", "equal-weight"])
+def test_no_cell_reaches_across_a_cap(rule):
+    grid = charged_particle(140)
+    weights, measured = weights_of(grid, rule), grid.within(0, 150)
+    scaled = apply_policy(grid, weights, measured, "renormalise")[measured] / weights[measured]
+    assert np.ptp(scaled) < 1e-12
+    assert scaled[0] == pytest.approx(2 / (1 + math.cos(math.radians(30))), abs=0.02)
+
+
+def test_too_much_missing_is_refused():
+    grid = constant_step(15)
+    with pytest.raises(SphereError, match="at most 15%"):
+        apply_policy(grid, weights_of(grid), grid.within(0, 120), "extrapolate")
+
+
+@pytest.mark.parametrize(
+    ("band", "isotropic_db"),
+    [
+        (NAMED_BANDS["near-horizon-45"], -1.505),
+        (NAMED_BANDS["near-horizon-30"], -3.010),
+        ((0, 90), -3.010),
+        ((0, 120), -1.249),
+        ((20, 100), -2.544),
+    ],
+)
+@pytest.mark.parametrize(
+    ("grid", "rule", "tolerance_db"),
+    [
+        (constant_step(15), "clenshaw-curtis", 0.005),
+        (constant_step(15), "surface-weighted", 0.06),
+        (gauss_legendre(12), "gauss-legendre", 0.005),
+        (golden_spiral(600), "voronoi", 0.03),
+    ],
+)
+def test_partial_spheres(band, isotropic_db, grid, rule, tolerance_db):
+    weights, (high, low) = band_weights(grid, rule, band), np.cos(np.radians(band))
+    dipole = ((high - low) - (high**3 - low**3) / 3) / 2
+    assert db(weights.sum()) == pytest.approx(isotropic_db, abs=0.001)
+    assert db(weights @ np.sin(np.radians(grid.theta_deg)) ** 2) == pytest.approx(
+        db(dipole), abs=tolerance_db
+    )

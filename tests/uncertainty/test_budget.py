@@ -1,0 +1,77 @@
+import GTC
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harness.uncertainty.budget import Term, combine
+from tests.support import term
+
+
+@pytest.mark.parametrize(
+    ("options", "combined_db", "total_db"),  # TS 38.161 A.4.2 and TR 38.903 B.3.2
+    [
+        ("fr1-trp --frequency 2GHz", 0.84, 1.64),
+        ("fr1-trp --frequency 3.55GHz", 0.89, 1.75),
+        ("fr1-trs --frequency 2GHz", 1.00, 1.97),
+        ("fr1-trs --frequency 3.55GHz", 1.06, 2.16),
+        ("fr2 --measure trp", None, 4.61),
+        ("fr2 --measure beam-peak", None, 5.08),
+    ],
+)
+def test_published_totals(lab, options, combined_db, total_db):
+    found = lab.json("budget", *options.split())
+    assert found["expanded_db"] == pytest.approx(total_db, abs=0.01)
+    assert combined_db is None or found["combined_db"] == pytest.approx(combined_db, abs=0.01)
+
+
+STANDARD = {
+    "rectangular": GTC.type_b.uniform,
+    "triangular": GTC.type_b.triangular,
+    "u-shaped": GTC.type_b.u_shaped,
+    "normal": lambda value: value / 2,
+    "actual": float,
+}
+
+
+@given(st.lists(st.tuples(st.floats(0.001, 3), st.sampled_from(list(STANDARD))), min_size=1), st.floats(0, 1))
+def test_combination_agrees_with_gtc(entries, systematic_db):
+    total = combine([*(Term("", *entry) for entry in entries), Term("", systematic_db, "systematic")], 2)
+    expected = GTC.uncertainty(sum(GTC.ureal(0, STANDARD[name](value)) for value, name in entries))
+    assert (total.combined_db, total.expanded_db) == pytest.approx((expected, 2 * expected + systematic_db))
+
+
+def test_terms_from_physical_inputs(lab):
+    terms = [
+        {"name": "a", "snr": 16.33},
+        {"name": "b", "snr": 6.37},
+        {"name": "c", "cross_polar": -20},
+        {"name": "d", "mismatch": {"source_vswr": 1.5, "load_vswr": 3, "loss": 10}},
+    ]
+    found = lab.json("budget", lab.write("budget.yaml", {"terms": terms}))["terms"]
+    assert [one["value_db"] for one in found] == pytest.approx(
+        [0.1, 0.9, 0.043, 100 * 0.2 * 0.5 * 0.1 / 16.263], abs=0.002
+    )
+
+
+@pytest.mark.parametrize("keep", [False, True])
+def test_no_effect_is_counted_twice(lab, keep):
+    lab.write(
+        "b.yaml",
+        {
+            "terms": [
+                {"name": "Grid", "value": 0.25, "distribution": "actual", "effect": "sampling", "keep": keep}
+            ]
+        },
+    )
+    result = lab.one({"budget": "b.yaml"})
+    assert (term(result, "Grid").counted, term(result, "Sampling").counted) == (keep, not keep)
+    assert result.uncertainty.combined_db == pytest.approx(0.25 if keep else result.sampling_db, abs=1e-6)
+
+
+def test_a_likely_double_count_is_pointed_out(lab):
+    lab.write("b.yaml", {"terms": [{"name": "Sampling grid", "value": 0.25, "distribution": "actual"}]})
+    assert "effect: sampling" in lab.one({"budget": "b.yaml"}).warnings[0]
+
+
+def test_a_budget_must_reach_the_frequency(lab):
+    assert "no value at 39000 MHz" in lab.refusal("check", lab.plan(budget="fr2", frequencies=["39 GHz"]))
