@@ -16,6 +16,7 @@ from harness.sphere.directions import Direction
 
 _FIRST_GUESS_EIS_DBM = -92.0
 _SAFE_LINK_MARGIN_DB = 10.0
+_CONTROL_SUBFRAMES = 100
 
 
 class Sampler:
@@ -119,7 +120,22 @@ class Sampler:
         self.journal.write(
             "throughput", purpose=purpose, **spot.as_record(), level_dbm=level_dbm, throughput_percent=percent
         )
+        if percent is None:
+            station.attempt(lambda: self._prove_link(spot, purpose))
         return percent
+
+    def _prove_link(self, spot: Spot, purpose: str) -> None:
+        """A dropped call says something of the level only if a new one holds where the link is good."""
+        station, level_dbm = self._station, self._tester.settings.max_level
+        station.call("tester", spot.frequency_hz, (spot.direction, spot.polarisation), uplink=False)
+        assert station.good_link
+        station.aim(*station.good_link)
+        self._tester.set_level(level_dbm)
+        percent = self._tester.throughput_percent(_CONTROL_SUBFRAMES)
+        where = Spot(self.number, spot.frequency_hz, *station.good_link).as_record()
+        self.journal.write(
+            "throughput", purpose=purpose, **where, level_dbm=level_dbm, throughput_percent=percent
+        )
 
     def _expected_dbm(self, spot: Spot) -> float:
         own = self._known[spot.frequency_hz, spot.polarisation]

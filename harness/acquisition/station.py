@@ -152,10 +152,12 @@ class Station:
             )
         if self._in_call:
             return
-        for aim in [here] if tester.is_connected() else self._link_aims(here):
+        # A call that is still up says nothing of the link here.
+        still_up = tester.is_connected()
+        for aim in [here] if still_up else self._link_aims(here):
             self.aim(*aim)
             if tester.attach():
-                self._in_call, self.good_link = True, aim
+                self._in_call, self.good_link = True, self.good_link if still_up else aim
                 return
         raise tester.not_attached()
 

@@ -59,9 +59,10 @@ class ThresholdSearch:
             index = min(max(index, failed + 1), passed - 1)
             percent = measure(self._level_dbm(index))
             if percent is None:
-                # Calls also drop for other reasons, so only a second drop at a level counts as failing there.
+                # Calls also drop for other reasons, so a level fails this way only when it keeps doing so.
                 drops[index] += 1
-                failed = index if drops[index] > 1 else failed
+                null_expected = index == 0 and expected_dbm > self._max_level_dbm - _FIRST_JUMP_DB
+                failed = index if drops[index] >= (2 if null_expected else 4) else failed
                 index = (
                     (index + passed + 1) // 2
                     if passed <= 0

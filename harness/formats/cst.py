@@ -23,7 +23,7 @@ def read(text: str, path: Path) -> PatternFile:
     labels = [index for index, row in enumerate(sheet.rows) if row[0].startswith("//")]
     sections = [
         (" ".join(sheet.rows[label]).lower(), sheet.lines[label], sheet.part(slice(label + 1, end)))
-        for label, end in zip(labels, [*labels[1:], None], strict=True)
+        for label, end in zip(labels, [*labels[1:], None], strict=False)
     ]
 
     def labelled(words: str) -> list[tuple[int, Sheet]]:

@@ -106,6 +106,7 @@ def _touchstone_curve(text: str, path: Path, source: str) -> Curve:
     if (
         not len(levels_db)
         or not np.all(np.abs(levels_db) <= MAX_LOSS_DB)
+        or not np.all(np.abs(frequencies_hz) < 1e13)
         or not np.all(np.diff(frequencies_hz) > 0)
     ):
         raise InputError.at(path, None, "S21 is missing, zero or absurd, or the frequencies do not rise")

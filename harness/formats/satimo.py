@@ -57,7 +57,7 @@ def read(text: str, path: Path) -> PatternFile:
     fields = None
     if all(part in columns for part in parts):
         fields = np.column_stack([columns[parts[at]] + 1j * columns[parts[at + 1]] for at in (0, 2)])
-        layers, unit = list(np.minimum(np.abs(fields.T), 1e100) ** 2), "linear"
+        layers, unit = list(np.abs(fields.T) ** 2), "linear"
     elif "gain theta db" in columns and "gain phi db" in columns:
         layers, unit = [columns["gain theta db"], columns["gain phi db"]], "dbi"
     elif "gain db" in columns:

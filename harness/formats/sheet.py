@@ -67,6 +67,14 @@ class Sheet:
         return marks[0] if len(marks) == 1 else None
 
     def numbers(self, column: int, name: str) -> Floats:
+        values = self._parsed(column, name)
+        if (huge := np.isfinite(values) & (np.abs(values) > 1e30)).any():
+            raise self.error(
+                int(np.argmax(huge)), f"{name}: {values[huge][0]:g} is a sentinel or absurd, not a value"
+            )
+        return values
+
+    def _parsed(self, column: int, name: str) -> Floats:
         cells = self.cells(column)
         joined = "".join(cells)
         if joined.isascii() and "_" not in joined and not ("." in joined and self._decimal_mark == ","):

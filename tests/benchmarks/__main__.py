@@ -1,4 +1,4 @@
-"""All benchmarks: python -m tests.benchmarks. Or name some, as in: python -m tests.benchmarks speed chamber"""
+"""All benchmarks: python -m tests.benchmarks. To run only some, name them."""
 
 import sys
 from importlib import import_module

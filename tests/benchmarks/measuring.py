@@ -6,7 +6,8 @@ import time
 
 _REPORTING_MEMORY = """
 import atexit, re, runpy, sys
-atexit.register(lambda: print("\\npeak", re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+peak_kb = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+atexit.register(lambda: print("\\npeak", peak_kb(), file=sys.stderr))
 runpy.run_module("harness", run_name="__main__")
 """
 

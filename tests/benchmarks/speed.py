@@ -37,7 +37,7 @@ def loop_s(lab, plan):
 
 
 def _recorded(lab):
-    """Each command of a run, with its instrument and its time on the simulated clock, and each row written."""
+    """Each command of a run, with its instrument and its simulated time, and each row written."""
     steps, send, write = [], Link._send, Journal.write
 
     def sending(link, text):

@@ -26,7 +26,8 @@ def cst():
     )
     text += "".join(f"{scale**2}\n1\n1\n{hz}\n\n" for hz, scale in BLOCKS)
     for _, scale in BLOCKS:
-        text += "// >> Total #phi samples, total #theta samples\n13 7\n\n// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi):\n"
+        text += "// >> Total #phi samples, total #theta samples\n13 7\n\n"
+        text += "// >> Phi, Theta, Re(E_Theta), Im(E_Theta), Re(E_Phi), Im(E_Phi):\n"
         text += "".join(row(p, t, *fields(t, p, scale * VOLTS)) for p in PHIS for t in THETAS)
     return text
 
@@ -42,8 +43,10 @@ def hfss():
 def feko():
     text = "##File Type: Far field\n** a comment\n"
     for hz, scale in BLOCKS:
-        text += f"\n#Frequency: {hz}\n#Coordinate System: Spherical\n#No. of Theta Samples: 7\n#No. of Phi Samples: 13\n#Result Type: Gain\n"
-        text += '#No. of Header Lines: 1\n# "Theta" "Phi" "Re(Etheta)" "Im(Etheta)" "Re(Ephi)" "Im(Ephi)" "Gain(Total)"\n'
+        text += f"\n#Frequency: {hz}\n#Coordinate System: Spherical\n"
+        text += "#No. of Theta Samples: 7\n#No. of Phi Samples: 13\n#Result Type: Gain\n"
+        text += "#No. of Header Lines: 1\n"
+        text += '# "Theta" "Phi" "Re(Etheta)" "Im(Etheta)" "Re(Ephi)" "Im(Ephi)" "Gain(Total)"\n'
         text += "".join(row(t, p, *fields(t, p, scale * VOLTS), 0) for p in PHIS for t in THETAS)
     return text
 
@@ -51,14 +54,16 @@ def feko():
 def nec():
     text = "NUMERICAL ELECTROMAGNETICS CODE\n"
     for hz, scale in BLOCKS:
-        text += f" FREQUENCY= {hz / 1e6:.4E} MHZ\n 1 21 {'1.0000E+00 ' * 9}\n RADIATED POWER= {scale**2:.4E} WATTS\n"
+        text += f" FREQUENCY= {hz / 1e6:.4E} MHZ\n 1 21 {'1.0000E+00 ' * 9}\n"
+        text += f" RADIATED POWER= {scale**2:.4E} WATTS\n"
         text += (
             " - - - RADIATION PATTERNS - - -\n\n RANGE= 1.000000E+02 METERS\n THETA PHI\n DEGREES DEGREES\n"
         )
         for p in PHIS:
             for t in THETAS:
                 _, along_theta, _, along_phi = np.abs(fields(t, p, scale * VOLTS / 96))
-                text += f" {t:.2f} {p:.2f} 0.00-999.99 0.00 0.0 0.00 {'LINEAR' * (t > 0)} {along_theta:.5E} 0.00 {along_phi:.5E} 0.00\n"
+                text += f" {t:.2f} {p:.2f} 0.00-999.99 0.00 0.0 0.00 {'LINEAR' * (t > 0)}"
+                text += f" {along_theta:.5E} 0.00 {along_phi:.5E} 0.00\n"
         text += "\n\n"
     return text
 
