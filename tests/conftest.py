@@ -6,8 +6,6 @@ from hypothesis import HealthCheck, settings
 
 from tests.support import Lab
 
-pytest_plugins = ["pytester"]
-
 settings.register_profile(
     "seeded",
     derandomize=True,

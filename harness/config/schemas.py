@@ -40,6 +40,9 @@ def _loosened(schema: Any) -> Any:
                 "anyOf": [own, *_SHORTER_FORMS[key]],
                 "description": own.get("description", ""),
             }
+    if choices := loose.pop("enum", None):  # offered as they are, and taken in any letter case
+        any_case = ("".join(f"[{c}{c.upper()}]" if c.isalpha() else c for c in choice) for choice in choices)
+        loose["anyOf"] = [{"enum": choices}, {"type": "string", "pattern": f"^({'|'.join(any_case)})$"}]
     if "oneOf" in loose:
         loose["anyOf"] = loose.pop("oneOf")
     return loose

@@ -86,10 +86,9 @@ def test_the_public_surface():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_manuals_examples(lab, page, pytester):
+def test_the_manuals_examples(lab, page):
     """Named blocks become files. Then each `$ ota-harness` line runs, and must print the lines under it."""
     text = page.read_text(encoding="utf-8")
-    os.chdir(lab.folder)
     for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text):
         assert (page.parent / link).exists()
     for name, kind, block in re.findall(r"(?:`([\w.-]+)`:\n\n)?```(\w+)\n(.*?)```", text, re.S):
@@ -102,9 +101,9 @@ def test_the_manuals_examples(lab, page, pytester):
         ):
             program, *arguments = shlex.split(command)
             if program == "pytest":
-                printed = pytester.runpytest_subprocess(
-                    "--rootdir", lab.folder, "-c", lab.folder / "pytest.ini", lab.folder, *arguments
-                ).stdout.str()
+                printed = subprocess.run(
+                    [sys.executable, "-m", "pytest", *arguments], capture_output=True, text=True
+                ).stdout
             else:
                 printed = lab.cli(*arguments, status=2 if ", line " in shown else 0).output
             for line in shown.splitlines():
