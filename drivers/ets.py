@@ -22,6 +22,7 @@ _ERROR_BITS = {
     8: "flotation",
     9: "encoder",
 }
+_ZERO_IN_DOUBT = 1 << 1 | 1 << 9
 _EMCENTER = Framing(baud_rate=115200)
 
 
@@ -76,16 +77,25 @@ class _EtsPositioner(Positioner[PositionerS]):
     def _errors(self, axis: str) -> int:
         return self.link_of(axis).register(self._addressed(axis, "ERR?"))
 
-    def check_axis(self, axis: str) -> None:
-        if errors := self._errors(axis):
-            meanings = ", ".join(meaning for bit, meaning in _ERROR_BITS.items() if errors >> bit & 1)
-            cause = f"the {axis} axis reports error {errors} ({meanings or 'not a documented bit'})"
-            raise self.link_of(axis).fault(cause, InstrumentFault)
+    def wraps(self, axis: str) -> bool:
+        return "CONT" in self.link_of(axis).query(self._addressed(axis, "TYP?")).upper().split()
+
+    def check_axis(self, axis: str, forgiven_bits: int = 0) -> None:
+        errors = self._errors(axis)
+        meanings = ", ".join(meaning for bit, meaning in _ERROR_BITS.items() if errors >> bit & 1)
+        cause = f"the {axis} axis reports error {errors} ({meanings or 'not a documented bit'})"
+        if errors & ~forgiven_bits:
+            raise self.link_of(axis).fault(
+                cause + "; check its zero" * bool(errors & _ZERO_IN_DOUBT), InstrumentFault
+            )
+        if errors:
+            self.context.note(f"{self.name}: on connecting, {cause}")
 
     def _clear_errors(self, axis: str) -> None:
-        """The controller refuses to move until its error register has been read."""
-        if errors := self._errors(axis):
-            self.context.note(f"{self.name}: the {axis} axis held error {errors} on connecting")
+        """It refuses to move until its errors are read. Those of an earlier run are forgiven, but for a
+        lost zero.
+        """
+        self.check_axis(axis, 0 if axis in self._seen_deg else ~_ZERO_IN_DOUBT)
 
 
 class EmCenterSettings(PositionerSettings, ChassisSettings):

@@ -8,7 +8,7 @@ from drivers.settings import Dbm, Decibels
 
 class GeneratorSettings(SourceSettings):
     level: Dbm = Field(0.0, description="The level at the generator's connector.")
-    cable_loss: Decibels = Field(0.0, description="From there to the antenna's port.")
+    cable_loss: Decibels = Field(0.0, ge=0, description="From there to the antenna's port.")
 
 
 class ScpiGenerator(Source[GeneratorSettings]):

@@ -151,11 +151,11 @@ class Link:
             "for a compatible model, set identity to part of its reply"
         )
 
-    def drain(self) -> None:
+    def drain(self, wait_s: float | None = None) -> None:
         """Getting back in step without an identity to wait for: reads until the line has been quiet."""
         try:
             for _ in range(_MAX_STALE_LINES):
-                self.read(None if self._contacted else _FIRST_CONTACT_WAIT_S)
+                self.read(wait_s or (None if self._contacted else _FIRST_CONTACT_WAIT_S))
         except LinkFault as fault:
             if not _is_timeout(fault.__cause__):
                 raise

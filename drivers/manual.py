@@ -20,7 +20,7 @@ from drivers.roles import (
 )
 from drivers.settings import Seconds, Settings
 
-_LEVEL = re.compile(r"\s*([+-]?\d{1,3}(?:[.,]\d+)?)\s*(?:dBm)?\s*", re.I | re.A)
+_LEVEL = re.compile(r"\s*([+-]\d{1,3}(?:[.,]\d+)?|0)\s*(?:dBm)?\s*", re.I | re.A)
 
 
 class OperatorSettings(Settings):
@@ -30,8 +30,11 @@ class OperatorSettings(Settings):
 class _Manual(Driver[S]):
     needs_resource = False
 
-    def connect(self) -> str:
+    def identify(self) -> str:
         return "the operator"
+
+    def send_setup(self) -> None:
+        pass
 
     def close(self) -> None:
         pass
@@ -96,18 +99,19 @@ class ManualReceiverSettings(ReceiverSettings, OperatorSettings):
 
 class ManualReceiver(_Manual[ManualReceiverSettings], Receiver[ManualReceiverSettings]):
     settings_type = ManualReceiverSettings
-    _frequency_hz = 0.0
+    _frequency_hz, _readings = 0.0, 0
 
     def tune(self, frequency_hz: float) -> None:
         self._frequency_hz = frequency_hz
 
     def read_mw(self) -> float:
-        text = f"Type the power at {self._frequency_hz / 1e6:.10g} MHz, in dBm"
+        self._readings += 1  # the same question twice would look like a refused answer
+        text = f"Reading {self._readings}: type the power at {self._frequency_hz / 1e6:.10g} MHz, in dBm"
         while True:
             typed = _LEVEL.fullmatch(self._ask(text, "read", self._frequency_hz))
             if typed and -200 <= (level_dbm := float(typed[1].replace(",", "."))) <= 60:
                 return float(10 ** (level_dbm / 10))
-            text = "That is not a level between -200 and 60 dBm. Type it again"
+            text = "Type a level from -200 to +60 dBm, with its sign"
 
 
 class ManualDeviceSettings(SourceSettings, OperatorSettings):

@@ -25,6 +25,8 @@ from drivers.settings import (
 
 RESOLUTION_DEG = 0.05
 _PROGRESS_CHECK_S = 1.0
+_STRAY_DEG = 5.0
+_TURNS = range(-3, 4)
 
 
 class AxisSettings(Settings):
@@ -100,7 +102,7 @@ PositionerS = TypeVar("PositionerS", bound=PositionerSettings)
 class _Travel:
     start_deg: float
     target_deg: float
-    seen_deg: float
+    progress_deg: float
     progress_s: float
     check_s: float
 
@@ -113,7 +115,8 @@ class Positioner(Driver[PositionerS]):
 
     def __init__(self, name: str, settings: PositionerS, context: Context) -> None:
         super().__init__(name, settings, context)
-        self._expected_deg: dict[str, float] = {}
+        self._spans_deg: dict[str, tuple[float, float]] = {}  # where each axis should now be
+        self._seen_deg: dict[str, float] = {}
         self._reached_deg: dict[str, float] = {}
         self._pace = 0.0  # how long the last move took, against its stated speed
         self._steady_since: dict[str, tuple[float, float]] = {}
@@ -133,6 +136,10 @@ class Positioner(Driver[PositionerS]):
 
     def check_axis(self, axis: str) -> None:
         """Raises if the controller reports a limit hit or another error."""
+
+    def wraps(self, axis: str) -> bool:
+        """Whether the axis is a continuous table, which shows just under zero as just under 360."""
+        return False
 
     def still_changing(self, axis: str) -> bool:
         """`is_moving` for a controller with no busy flag: still, once the read-back has held for a poll."""
@@ -155,10 +162,28 @@ class Positioner(Driver[PositionerS]):
         return self.settings.axes[axis].axis or axis
 
     def angle(self, axis: str) -> float:
-        """The read-back, with the whole turns that a continuous table leaves out."""
-        angle_deg, limits = self.read_angle(axis), self.settings.axes[axis]
-        near_deg = self._expected_deg.get(axis, min(max(angle_deg, limits.min), limits.max))
-        return angle_deg + 360 * round((near_deg - angle_deg) / 360)
+        """The read-back, with any whole turn that a continuous table leaves out."""
+        shown_deg, limits = self.read_angle(axis), self.settings.axes[axis]
+        low_deg, high_deg = self._spans_deg.get(axis, (limits.min, limits.max))
+        near_deg = self._seen_deg.get(axis, shown_deg)
+        at_seam = (
+            360 - self.settings.tolerance <= shown_deg < 360 and low_deg <= 0 < 360 - _STRAY_DEG <= high_deg
+        )
+        if axis not in self._seen_deg and at_seam and self.wraps(axis):
+            near_deg = 0  # runs end at zero, and never at 360
+        turns_deg = sorted((shown_deg + 360 * turns for turns in _TURNS), key=lambda at: abs(at - near_deg))
+        angle_deg = next(
+            (at for at in turns_deg if low_deg - _STRAY_DEG <= at <= high_deg + _STRAY_DEG), None
+        )
+        if angle_deg is None and axis in self._spans_deg:
+            span = f"{low_deg:g}" if low_deg == high_deg else f"{low_deg:g} to {high_deg:g}"
+            cause = (
+                f"the {axis} axis is at {shown_deg:g} degrees, and should be at {span}; "
+                "check its direction and its zero"
+            )
+            raise self.link_of(axis).fault(cause, InstrumentFault)
+        self._seen_deg[axis] = shown_deg if angle_deg is None else angle_deg
+        return self._seen_deg[axis]
 
     def start(self, targets_deg: Mapping[str, float], from_deg: Mapping[str, float]) -> None:
         for axis, target_deg in targets_deg.items():
@@ -180,15 +205,23 @@ class Positioner(Driver[PositionerS]):
             ):
                 travels[axis] = _Travel(from_deg, target_deg, from_deg, began_s, began_s + _PROGRESS_CHECK_S)
                 self._reached_deg.pop(axis, None)
-                self._expected_deg[axis] = (from_deg + target_deg) / 2
+                self._spans_deg[axis] = min(from_deg, target_deg), max(from_deg, target_deg)
         if travels:
             self._steady_since.clear()
             self.start({axis: travel.target_deg for axis, travel in travels.items()}, angles_deg)
             angles_deg |= self._await_arrival(travels, began_s)
             clock.sleep(self.settings.settle)
-        self._expected_deg |= targets_deg
+        self._spans_deg |= {axis: (at, at) for axis, at in targets_deg.items()}
         self._reached_deg |= targets_deg
         return angles_deg
+
+    def confirm_still(self, axis: str) -> None:
+        """After `halt`, which a hung controller or a dead link would swallow in silence."""
+        link = self.link_of(axis)
+        if not link.wait_until(
+            lambda: not self.is_moving(axis), self.settings.stall_time, self.settings.poll
+        ):
+            raise link.fault("it has not stopped", InstrumentFault)
 
     def _await_arrival(self, travels: dict[str, _Travel], began_s: float) -> dict[str, float]:
         clock, settings = self.context.clock, self.settings
@@ -197,7 +230,7 @@ class Positioner(Driver[PositionerS]):
             for axis, travel in travels.items()
         }
         deadline_s = began_s + 3 * max(travel_s.values()) + 2 * settings.stall_time
-        arrived_deg = {}
+        arrived_deg: dict[str, float] = {}
         for axis in sorted(travels, key=lambda axis: -travel_s[axis]):
             polls, travels[axis].progress_s = 0, clock.now()
             due_s = began_s + 0.9 * self._pace * travel_s[axis]
@@ -206,6 +239,14 @@ class Positioner(Driver[PositionerS]):
                 poll_s = settings.poll if polls > 1 else settings.poll / 4
                 clock.sleep(max(poll_s, min(due_s - clock.now(), _PROGRESS_CHECK_S)))
                 polls += 1
+                for other, travel in travels.items():
+                    if (
+                        other != axis
+                        and other not in arrived_deg
+                        and clock.now() >= travel.check_s + _PROGRESS_CHECK_S
+                    ):
+                        self.angle(other)  # raises if it has run away
+                        travel.check_s = clock.now()
             arrived_deg[axis] = angle_deg
         self._pace = min(1.0, (clock.now() - began_s) / max(*travel_s.values(), 1e-9))
         return arrived_deg
@@ -224,8 +265,8 @@ class Positioner(Driver[PositionerS]):
         if not moving and has_run and abs(angle_deg - travel.target_deg) <= tolerance_deg:
             return angle_deg
         travel.check_s = now_s + _PROGRESS_CHECK_S
-        if abs(angle_deg - travel.seen_deg) > 4 * RESOLUTION_DEG:
-            travel.seen_deg, travel.progress_s = angle_deg, now_s
+        if abs(angle_deg - travel.progress_deg) > 4 * RESOLUTION_DEG:
+            travel.progress_deg, travel.progress_s = angle_deg, now_s
         stalled = now_s - travel.progress_s > self.settings.stall_time
         if stalled or now_s > deadline_s:
             cause = "stalled" if stalled else "is too slow for its stated speed, and is still"

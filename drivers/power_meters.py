@@ -6,12 +6,15 @@ from drivers.faults import Overload
 from drivers.roles import Receiver, ReceiverSettings
 from drivers.settings import Count, Seconds
 
+_KEYSIGHT_SAMPLE_S = 0.05
+
 
 class MeterSettings(ReceiverSettings):
     averages: Count = Field(1, ge=1, le=65536, description="Fixed, as auto averaging can stall in a null.")
 
 
 class KeysightMeterSettings(MeterSettings):
+    averages: Count = Field(1, ge=1, le=1024)
     overload_check: bool = Field(True, description="False for a model without STAT:QUES:POW.")
 
 
@@ -44,7 +47,8 @@ class KeysightPowerMeter(Receiver[KeysightMeterSettings]):
         self.link.configure([f"SENS:FREQ {frequency_hz:.0f}"])
 
     def read_mw(self) -> float:
-        power_mw = self.to_mw(self.link.query("READ?"), self._unit)
+        limit_s = self.settings.timeout + _KEYSIGHT_SAMPLE_S * (self.settings.averages - 1)
+        power_mw = self.to_mw(self.link.query("READ?", limit_s), self._unit)
         if self.settings.overload_check and self.link.register("STAT:QUES:POW:COND?") & 0b10:
             raise self.link.fault("the sensor is overloaded", Overload)
         if self.link.next_error():

@@ -36,9 +36,12 @@ class Driver(ABC, Generic[S]):
     def framing(cls, settings: Any) -> Framing:
         return Framing()
 
+    def identify(self) -> str:
+        return self.link.identify(self.identity_query, self.identity_pattern)
+
     def connect(self) -> str:
         """Identifies the instrument and sets it up from scratch. Called again after each fault."""
-        identity = self.link.identify(self.identity_query, self.identity_pattern)
+        identity = self.identify()
         self.set_up()
         self.send_setup()
         return identity

@@ -131,7 +131,8 @@ class Cmw500Lte(_RsTester[CmwSettings]):
 
     def throughput_percent(self, subframes: int) -> float:
         lte = self._lte
-        self.link.configure([f"CONF:{lte}:EBL:SFR {subframes}"])
+        # Aborted first, so that the last measurement's RDY cannot be taken for this one's.
+        self.link.configure([f"CONF:{lte}:EBL:SFR {subframes}"], if_supported=[f"ABOR:{lte}:EBL"])
         fields = self._result(
             f"INIT:{lte}:EBL", f"FETC:{lte}:EBL:STAT?", f"FETC:{lte}:EBL:PCC:REL?", subframes
         )
@@ -183,7 +184,7 @@ class Cmx500Nr(_RsTester[CmxSettings]):
 
     def throughput_percent(self, subframes: int) -> float:
         bler = "SIGN:MEAS:BLER"
-        self.link.configure([f"CONF:{bler}:SCON SAMP,{subframes}"])
+        self.link.configure([f"CONF:{bler}:SCON SAMP,{subframes}"], if_supported=[f"ABOR:{bler}"])
         fields = self._result(f"INIT:{bler}", f"FETC:{bler}:STAT?", f"FETC:{bler}:REL?", subframes)
         cells = {fields[at].strip("'\" "): fields[at + 1 : at + 6] for at in range(0, len(fields) - 5, 6)}
         if self.settings.cell not in cells:

@@ -1,6 +1,8 @@
 """Instruments described wholly by command strings in the bench file."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import TypeVar
 
 from drivers.faults import BadReply
@@ -18,18 +20,32 @@ from drivers.template_settings import (
     reply_pattern,
 )
 
+_GREETING_WAIT_S = 0.02
+
 TemplateS = TypeVar("TemplateS", bound=TemplateSettings)
 
 
 class _Template(Driver[TemplateS]):
-    def connect(self) -> str:
-        settings = self.settings
-        identity = self.link.identify(settings.identity_query, "") if settings.identity else "not identified"
-        if not settings.identity:
-            self.link.drain()  # also of a greeting
-        for command in settings.setup:
+    def identify(self) -> str:
+        if self.settings.identity:
+            return self.link.identify(self.settings.identity_query, "")
+        self.link.drain()  # also of a greeting
+        return "not identified"
+
+    def send_setup(self) -> None:
+        for command in self.settings.setup:
             self._send(command)
-        return identity
+
+    @contextmanager
+    def _delivered(self) -> Iterator[None]:
+        """For commands that no query follows. The first write to a socket that has been closed succeeds."""
+        settings = self.settings
+        if not (settings.acknowledge or settings.identity) and self.link.resource.upper().endswith("SOCKET"):
+            self.link.close()
+            self.link.drain(_GREETING_WAIT_S)
+        yield
+        if settings.identity and not settings.acknowledge:
+            self.identify()
 
     def _send(self, command: str | None) -> None:
         if command and self.settings.acknowledge:
@@ -71,7 +87,8 @@ class TemplateSwitch(_Template[TemplateSwitchSettings], Switch[TemplateSwitchSet
 
     def select(self, polarisation: str) -> None:
         settings = self.settings
-        self._send(getattr(settings.paths, polarisation))
+        with nullcontext() if settings.state else self._delivered():
+            self._send(getattr(settings.paths, polarisation))
         if settings.state:
             self.link.match(settings.state, re.escape(getattr(settings.state_replies, polarisation)))
 
@@ -94,11 +111,13 @@ class TemplateDevice(_Template[TemplateDeviceSettings], Source[TemplateDeviceSet
         return self.settings.rf_off is not None
 
     def transmit(self, frequency_hz: float) -> None:
-        self._tune(self.settings.tune, frequency_hz)
-        self._send(self.settings.rf_on)
+        with self._delivered():
+            self._tune(self.settings.tune, frequency_hz)
+            self._send(self.settings.rf_on)
 
     def rf_off(self) -> None:
-        self._send(self.settings.rf_off)
+        with self._delivered():
+            self._send(self.settings.rf_off)
 
 
 class TemplateTester(_Template[TemplateTesterSettings], Tester[TemplateTesterSettings]):
@@ -133,4 +152,5 @@ class TemplateTester(_Template[TemplateTesterSettings], Tester[TemplateTesterSet
         return percent if settings.result == "throughput" else 100 - percent
 
     def rf_off(self) -> None:
-        self._send(self.settings.rf_off)
+        with self._delivered():
+            self._send(self.settings.rf_off)

@@ -9,6 +9,7 @@ devices:
     dialogues:
       - {q: "*IDN?", r: "EMCO,2090-TT,0,REV 3.11"}
       - {q: "N2", action: tenths}
+      - {q: "TYP?", r: "TT NRM CONT"}
       - {q: "ST", action: stop}
     properties:
       target: {default: "0", setter: {q: "SK {}"}, specs: {type: float}}

@@ -14,6 +14,7 @@ devices:
       cards:
         ids: ["1A", "1B", "2A", "2B"]
         dialogues:
+          - {q: "{ch_id}:TYP?", r: "TT NRM CONT"}
           - {q: "{ch_id}:ST", action: stop}
         properties:
           target: {default: "0", setter: {q: "{ch_id}:SK {}", e: "ERROR 2"}, specs: {type: float}}

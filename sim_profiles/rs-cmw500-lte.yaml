@@ -20,6 +20,7 @@ devices:
       - {q: "CONF:LTE:SIGN1:EBL:ERC ERC1"}
       - {q: "CONF:LTE:SIGN1:CONN:DLP ON"}
       - {q: "CALL:LTE:SIGN1:PSW:ACT CONN", action: connect}
+      - {q: "ABOR:LTE:SIGN1:EBL"}
       - {q: "INIT:LTE:SIGN1:EBL", action: start}
     properties:
       level: {setter: {q: "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV {}"}}

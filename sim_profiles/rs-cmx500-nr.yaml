@@ -14,6 +14,7 @@ devices:
       - {q: "*CLS", action: clear_errors}
       - {q: "*OPC?", r: "1"}
       - {q: "CONF:SIGN:MEAS:BLER:REP SING"}
+      - {q: "ABOR:SIGN:MEAS:BLER"}
       - {q: "INIT:SIGN:MEAS:BLER", action: start}
     properties:
       level: {setter: {q: "CONF:SIGN:NRAD:CELL:POW:DL:SEPR {}"}}

@@ -1,7 +1,8 @@
 # Gain and efficiency of an antenna that the generator feeds.
 # Run it with: ota-harness run passive --bench rotator --simulate
 name: Moxon rectangle
-measure: trp
+measure: efficiency
 frequencies: [2.45 GHz]
 grid: {type: theta-dependent-phi, step: 15}
 dut: {passive: true, size: 5 cm}
+limits: {min: 50 %}

@@ -24,7 +24,23 @@ class Connection:
     ask: Callable[[str, Request], str]
 
 
+def _forget_typing_ahead() -> None:
+    """Or one Enter too many would confirm a move that nobody made."""
+    if not (sys.stdin and sys.stdin.isatty()):
+        return
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)
+
+
 def ask_at_terminal(instrument: str, request: Request) -> str:
+    _forget_typing_ahead()
     print(f"\n{request.text}: ", end="", file=sys.stderr, flush=True)
     with stopping_at_once():
         answer = sys.stdin.readline() if sys.stdin else ""

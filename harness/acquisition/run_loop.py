@@ -93,19 +93,30 @@ class RunLoop:
         setup, scan = self._setup, self._setup.scans[schedule.scan]
         source = self._bench.source_name(setup.feed_dbm is not None)
         sampler = Sampler(schedule.scan, scan, self._station, source, self._journal, self._between)
-        watch = setup.reference and ReferenceWatch(setup.reference, sampler)
+        watch = setup.reference and ReferenceWatch(setup.reference, sampler, accept_drift)
         sampler.take_noise_floor()
         if watch:
-            watch.check(at_end=False, accept_drift=accept_drift)
-            watch.retake_suspects()
+            watch.begin()
+        previous = None
         for spot in schedule.spots():
             if spot not in self._history.values:
+                if (
+                    watch
+                    and previous
+                    and schedule.sphere_by_sphere
+                    and spot.frequency_hz != previous.frequency_hz
+                ):
+                    whole = schedule.nesting[0] == "frequency"
+                    watch.before_retuning(
+                        previous.frequency_hz, POLARISATIONS if whole else [previous.polarisation]
+                    )
                 sampler.take(spot, "grid")
                 self._show_progress()
+                previous = spot
         for frequency_hz in scan.search_frequencies_hz:
             self._search(sampler, frequency_hz)
         if watch:
-            watch.check(at_end=True, accept_drift=accept_drift)
+            watch.end()
         self._journal.write("finished", scan=schedule.scan)
 
     def run(self, accept_drift: bool) -> None:

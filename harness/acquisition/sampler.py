@@ -128,11 +128,11 @@ class Sampler:
         """A dropped call says something of the level only if a new one holds where the link is good."""
         station, level_dbm = self._station, self._tester.settings.max_level
         station.call("tester", spot.frequency_hz, (spot.direction, spot.polarisation), uplink=False)
-        assert station.good_link
-        station.aim(*station.good_link)
+        aim = station.good_link or (spot.direction, spot.polarisation)
+        station.aim(*aim)
         self._tester.set_level(level_dbm)
         percent = self._tester.throughput_percent(_CONTROL_SUBFRAMES)
-        where = Spot(self.number, spot.frequency_hz, *station.good_link).as_record()
+        where = Spot(self.number, spot.frequency_hz, *aim).as_record()
         self.journal.write(
             "throughput", purpose=purpose, **where, level_dbm=level_dbm, throughput_percent=percent
         )

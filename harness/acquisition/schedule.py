@@ -96,6 +96,10 @@ class Schedule:
     estimated_s: float
     ends_at: Direction
 
+    @property
+    def sphere_by_sphere(self) -> bool:
+        return self.nesting[-1] != "frequency"
+
     def __len__(self) -> int:
         return 2 * len(self.route) * len(self.frequencies_hz)
 
@@ -134,7 +138,14 @@ def _schedule(setup: Setup, number: int, bench: Bench, begins_at: Direction | No
         return math.prod(sizes[outer] for outer in nesting[: nesting.index(name)])
 
     def changes_s(nesting: Sequence[str]) -> float:
-        return sum(passes(nesting, name) * sweep_s[name] for name in nesting)
+        total_s = sum(passes(nesting, name) * sweep_s[name] for name in nesting)
+        if setup.reference and nesting[-1] != "frequency":  # a visit to it before each retuning
+            ends = [route[-1]] if nesting[1] == "point" or nesting[0] == "polarisation" else [route[0]]
+            ends += [route[0]] * (ends == [route[-1]])
+            trip_s = sum(2 * timing.path_s([end, setup.reference.direction]) for end in ends) / len(ends)
+            visit_s = timing.value_s + (timing.value_s + timing.throw_s) * (nesting[0] == "frequency")
+            total_s += passes(nesting, "frequency") * (frequencies - 1) * (trip_s + visit_s)
+        return total_s
 
     allowed = {"per-stop": _PER_STOP, "per-sphere": _PER_SPHERE}.get(setup.sweep, _PER_STOP + _PER_SPHERE)
     nesting = min(allowed, key=lambda nesting: round(changes_s(nesting), 6))
@@ -153,7 +164,7 @@ def _schedule(setup: Setup, number: int, bench: Bench, begins_at: Direction | No
         )
     if reference := setup.reference:
         visit_s = 2 * (1 if scan.sensitivity else reference.repeats) * timing.value_s + timing.throw_s
-        total_s += 2 * visit_s + timing.retune_s * (frequencies > 1)
+        total_s += 2 * visit_s
         total_s += timing.path_s([begins_at, reference.direction, route[0]]) + timing.path_s(
             [last, reference.direction]
         )

@@ -1,16 +1,18 @@
 """A bench's drivers as one machine, which retries passing faults and always shuts down safely."""
 
 import contextlib
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, TypeVar
 
 from drivers.context import Context
-from drivers.faults import InstrumentFault, TransientFault
+from drivers.faults import CallDropped, InstrumentFault, TransientFault
 from drivers.positioner import Positioner
 from drivers.roles import Driver, Receiver, Source, Switch, Tester
 from harness.acquisition.interrupts import uninterrupted
 from harness.acquisition.opening import Connection
+from harness.acquisition.safety import make_safe
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles, read_back_direction
 from harness.formats.path_loss import POLARISATIONS
@@ -18,6 +20,7 @@ from harness.sphere.directions import Direction
 
 _FIRST_RETRY_WAIT_S = 0.1
 _LONGEST_RETRY_WAIT_S = 5.0
+_DROPS_IN_A_NULL = 3
 _OTHER_LINK_DIRECTIONS = ((60.0, 90.0), (120.0, 180.0))
 
 T = TypeVar("T")
@@ -45,7 +48,7 @@ class Station:
         self._identified: set[str] = set()
         # What each instrument is known to be set to. A fault forgets it, so that it is sent afresh.
         self._state: dict[str, object] = {}
-        self._in_call = False
+        self._in_call, self._drops = False, Counter[object]()
         self.read_back: Direction = (0.0, 0.0)
         self.good_link: Aim | None = None
 
@@ -150,6 +153,8 @@ class Station:
                 partial(tester.tune, frequency_hz, uplink),
                 tester.settings.retune,
             )
+        elif self._state.get(name) == "off":
+            del self._state[name]
         if self._in_call:
             return
         # A call that is still up says nothing of the link here.
@@ -183,41 +188,31 @@ class Station:
         self._change(name, frequency_hz, partial(receiver.tune, frequency_hz))
         power_mw = receiver.read_mw()
         if isinstance(driver, Source):
-            driver.check_transmitting()
+            self._check_transmitting(driver, (frequency_hz, direction, polarisation))
         return power_mw
 
-    def _surely(self, name: str, action: Callable[[], None]) -> str | None:
-        """Tries on the link as it is, and then on a new one. Returns what went wrong, if both fail."""
-        driver, problem = self.drivers[name], None
-        for _ in range(2):
-            try:
-                action()
-            except Exception as error:  # nothing may keep the next instrument from being made safe
-                problem = str(error)
-                with contextlib.suppress(Exception):
-                    driver.close()
-            else:
-                return None
-        return problem
+    def _check_transmitting(self, source: Source[Any], spot: object) -> None:
+        """A call that keeps dropping at one spot, and comes back elsewhere, is in a null. The run goes on."""
+        try:
+            source.check_transmitting()
+        except CallDropped:
+            self._drops[spot] += 1
+            if self._drops[spot] < _DROPS_IN_A_NULL:
+                raise
+            self._in_call = False
+            self._note(
+                "The call kept dropping in some directions. "
+                "The device was silent there, so its power reads low"
+            )
 
     def close(self) -> None:
         for driver in self.drivers.values():
             with contextlib.suppress(Exception):
                 driver.close()
 
-    def shut_down(self) -> list[str]:
+    def shut_down(self, rf_may_be_on: bool = False) -> list[str]:
         """Stops motion, turns RF off and closes everything. Returns what the operator must check by hand."""
-        problems = []
         with uninterrupted():
-            # Never command an instrument that has not shown itself to be the right one.
-            known = {name: driver for name, driver in self.drivers.items() if name in self._identified}
-            for name, driver in known.items():
-                for axis in driver.settings.axes if isinstance(driver, Positioner) else ():
-                    assert isinstance(driver, Positioner)
-                    if problem := self._surely(name, partial(driver.halt, axis)):
-                        problems.append(f"The {axis} axis may still be moving: {problem}")
-            for name, driver in known.items():
-                if isinstance(driver, Source) and (problem := self._surely(name, driver.rf_off)):
-                    problems.append(f"RF may still be on: {problem}")
+            problems = make_safe(self.drivers, self._identified, rf_may_be_on)
             self.close()
         return problems

@@ -12,16 +12,12 @@ from harness.runfolder.setup import Measurement
 from harness.sphere.bands import WHOLE_SPHERE, band_share
 from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, decibels, mean_spacing_deg
 from harness.sphere.distribution import percentile
-from harness.sphere.unreachable import Gap, edge_points, gaps, missing_share
 from harness.uncertainty.budget import SYSTEMATIC, Term
 from harness.uncertainty.sampling import UNDERSAMPLED_DB, SamplingError
 
 TOTALS = ("trp", "trs", "efficiency")
 _SEARCHED_SHORTFALL_DB = 0.5  # what the search holds in 95 % of orientations
 _LARGEST_TERM_DB = 20.0
-_MOST_GROWTH = 30.0
-_WIDE_CAP_DEG = 20.0
-_HIDDEN_BEAM = 5.0  # a cap's mean, against the side lobes of a beam 13 dB above them
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +46,7 @@ class Subject:
         return 1 / float(shares @ shares)
 
 
-def _ratio_db(high: float, low: float) -> float:
+def ratio_db(high: float, low: float) -> float:
     return min(decibels(high / low), _LARGEST_TERM_DB) if low > 0 else _LARGEST_TERM_DB
 
 
@@ -79,7 +75,7 @@ def _percentile_error(subject: Subject) -> SamplingError:
         100 * 0.4 * max(float(np.linalg.norm(weights[pattern.measured][on_contour])), float(weights.max()))
     )
     low, high = (percentile(pattern.power, weights, percent + side * doubt) for side in (-1, 1))
-    standard_db = _ratio_db(high, low) / 2
+    standard_db = ratio_db(high, low) / 2
     return SamplingError(
         standard_db, standard_db > UNDERSAMPLED_DB, "from the cells on the percentile's contour"
     )
@@ -91,75 +87,6 @@ def sampling_error(subject: Subject) -> SamplingError:
     estimator = sampling_estimator(subject.layout, subject.rule, subject.size_wavelengths)
     partial = subject.measurement.band != WHOLE_SPHERE
     return estimator(subject.pattern.power[subject.pattern.measured], subject.weights if partial else None)
-
-
-def _side_lobes_surround(subject: Subject, gap: Gap) -> bool:
-    """A wide cap can swallow a whole beam, and leave a quiet edge with only side lobes beyond it."""
-    pattern, theta_deg = subject.pattern, subject.pattern.grid.theta_deg
-    from_pole_deg = theta_deg if theta_deg[gap.missing].mean() < 90 else 180 - theta_deg
-    radius_deg = float(from_pole_deg[gap.edge].min())
-    if not _WIDE_CAP_DEG < radius_deg < 60 or gap.missing.sum() < 2:
-        return False
-    mean = float(subject.weights @ pattern.power / subject.weights.sum())
-    strongest = int(np.argmax(pattern.power))
-    return bool(from_pole_deg[strongest] <= 2 * radius_deg and pattern.power[strongest] > 4 * mean)
-
-
-def _highest_plausible(subject: Subject, gap: Gap) -> float:
-    """The edge's peak, or its mean carried on into a cap at the rate at which it was rising."""
-    pattern, grid = subject.pattern, subject.pattern.grid
-    edge, inner = pattern.power[gap.edge], pattern.measured & ~gap.edge
-    edge_deg, gap_deg = grid.theta_deg[gap.edge].mean(), grid.theta_deg[gap.missing].mean()
-    inside = edge_points(grid, inner, south=bool(gap_deg > edge_deg)) if inner.any() else gap.edge
-    run_deg, inside_mean = abs(edge_deg - grid.theta_deg[inside].mean()), pattern.power[inside].mean()
-    rise = edge.mean() / inside_mean if inside_mean > 0 and run_deg > 0 else 1.0
-    hidden = _HIDDEN_BEAM * float(pattern.power.max()) * _side_lobes_surround(subject, gap)
-    growth = math.exp(
-        min(math.log(max(rise, 1)) * abs(gap_deg - edge_deg) / max(run_deg, 1e-9), math.log(_MOST_GROWTH))
-    )
-    return float(max(edge.max(), edge.mean() * growth, hidden))
-
-
-def unreachable_term(subject: Subject) -> tuple[Term | None, bool]:
-    """The term, and whether the beam points into the gap."""
-    pattern, weights = subject.pattern, subject.rule_weights
-    whole = subject.measurement.band == WHOLE_SPHERE
-    found = list(gaps(pattern.grid, pattern.measured, (weights != 0) | whole))
-    if not found:
-        return None, False
-    mean = float(subject.weights @ pattern.power / subject.weights.sum())
-    least_area = (
-        math.sin(math.radians(mean_spacing_deg(len(weights)) / 4)) ** 2
-    )  # sin-theta gives a pole none
-    doubt, into_gap = 0.0, False
-    for gap in found:
-        edge, area = pattern.power[gap.edge], float(np.abs(weights[gap.missing]).sum())
-        fill = (
-            0.0
-            if not area
-            else mean
-            if subject.measurement.unreachable == "renormalise"
-            else float(edge.mean())
-        )
-        doubt += (area or least_area) * max(_highest_plausible(subject, gap) - fill, fill)
-        into_gap |= _side_lobes_surround(subject, gap)
-        into_gap |= edge.mean() > 2 * mean or (
-            edge.max() >= 0.8 * pattern.power.max() and edge.max() > 3 * mean
-        )
-    share = missing_share(weights, pattern.measured)
-    if subject.is_total:
-        value_db = _ratio_db(subject.power + doubt, subject.power)
-    elif subject.measurement.measure == "coverage":
-        percent = subject.measurement.percentile
-        low, high = (
-            percentile(pattern.power, subject.weights, percent + side * 50 * share) for side in (-1, 1)
-        )
-        value_db = _ratio_db(high, low) / 2
-    else:
-        highest = max(_highest_plausible(subject, gap) for gap in found)
-        value_db = max(_ratio_db(highest, subject.power), 0.0) if into_gap and highest > 0 else 0.0
-    note = f"{share:.2%} of the area"
-    return Term("Unreachable points", value_db, "rectangular", effect="unreachable", note=note), into_gap
 
 
 def _positioning_db(subject: Subject, errors: Floats) -> float:
@@ -190,9 +117,9 @@ def bound_effect_db(subject: Subject) -> float | None:
         return None
     best = pattern.power + hidden
     if subject.measurement.measure == "coverage":
-        return _ratio_db(percentile(best, subject.weights, subject.measurement.percentile), subject.power)
+        return ratio_db(percentile(best, subject.weights, subject.measurement.percentile), subject.power)
     return max(
-        _ratio_db(float(subject.weights @ best if subject.is_total else best.max()), subject.power), 0.0
+        ratio_db(float(subject.weights @ best if subject.is_total else best.max()), subject.power), 0.0
     )
 
 
@@ -205,10 +132,13 @@ def other_terms(subject: Subject) -> Iterator[Term]:
     if (margin_db := noise_margin_db(subject)) is not None:
         note = f"{margin_db:.1f} dB under the result" if margin_db < 150 else "none was seen"
         yield Term(
-            "Noise floor", _ratio_db(1, 1 - 10 ** (-margin_db / 10)), SYSTEMATIC, effect="noise", note=note
+            "Noise floor", ratio_db(1, 1 - 10 ** (-margin_db / 10)), SYSTEMATIC, effect="noise", note=note
         )
     if evidence.repeatability_db is not None:
-        note = f"{evidence.repeatability_db:.3f} dB a direction, over {averaging**2:.0f} effective points"
+        note = (
+            f"{evidence.repeatability_db:.3f} dB a direction"
+            + f", over {averaging**2:.0f} effective points" * subject.is_total
+        )
         yield Term(
             "Repeatability",
             evidence.repeatability_db / averaging,
@@ -229,6 +159,14 @@ def other_terms(subject: Subject) -> Iterator[Term]:
             "actual",
             effect="positioning",
             note=f"read-back within {worst_deg:.2f} degrees",
+        )
+    if evidence.hole_share:
+        most = subject.power + evidence.hole_share * float(subject.pattern.power.max())
+        yield Term(
+            "Filled holes",
+            ratio_db(most, subject.power),
+            "rectangular",
+            note=f"{evidence.hole_share:.2%} of the area",
         )
     if evidence.step_db:
         # Each threshold is rounded up by as much as a step, and those of an even pattern all alike.

@@ -9,6 +9,7 @@ import numpy as np
 
 from harness.analysis import derived
 from harness.analysis.derived import TOTALS, Subject
+from harness.analysis.gap import unreachable_term
 from harness.analysis.pattern import MeasuredPattern
 from harness.analysis.results import Alternative, Average, MeasurementResult, Peak, Uncertainty
 from harness.analysis.verdicts import INCONCLUSIVE, judge
@@ -26,6 +27,7 @@ from harness.uncertainty.sampling import SamplingError
 _MOST_POINTS_FOR_CELL_RULES = 5_000
 _CELL_RULES = ("jacobian", "jacobian-4pi", "voronoi")
 _LOW_NOISE_MARGIN_DB, _NO_SIGNAL_MARGIN_DB = 10.0, 1.0
+_EFFICIENCY_SLACK_DB = 0.3
 _NO_BUDGET = Budget("", ())
 _NAMES_OF_EFFECTS = {
     "sampling": r"sampling|\bgrid\b",
@@ -44,6 +46,7 @@ class Evaluated:
     measurement: Measurement
     weights: Floats | None
     doubtful: bool = False
+    guard_db: float = 0.0
 
 
 def name_of(measurement: Measurement, quantity: str) -> str:
@@ -67,7 +70,10 @@ def combining(pattern: MeasuredPattern, measurement: Measurement) -> float:
 
 
 def _strongest(pattern: MeasuredPattern, measurement: Measurement) -> tuple[float, Peak | None]:
-    best = int(np.argmax(pattern.power))
+    theta_deg, (low_deg, high_deg) = pattern.grid.theta_deg, measurement.band
+    best = int(
+        np.argmax(np.where((theta_deg >= low_deg - 1e-6) & (theta_deg <= high_deg + 1e-6), pattern.power, -1))
+    )
     candidates = {
         (float(pattern.grid.theta_deg[best]), float(pattern.grid.phi_deg[best])): float(pattern.power[best])
     }
@@ -161,6 +167,21 @@ def _warnings(
             "The beam points into the unreachable gap, where no policy can know the power. "
             "Turn the device over and measure again"
         )
+    feed_dbm = 0.0 if subject.pattern.quantity == "gain" else subject.pattern.evidence.feed_dbm
+    if (
+        feed_dbm is not None
+        and subject.is_total
+        and decibels(subject.power) - feed_dbm > _EFFICIENCY_SLACK_DB
+    ):
+        yield (
+            "The efficiency is over 100 %, which no passive antenna has. "
+            "Check the calibration and the cable loss"
+        )
+    if (stated := subject.pattern.evidence.stated_power) and abs(decibels(subject.power / stated)) > 1:
+        yield (
+            f"The pattern's total is {decibels(subject.power / stated):+.1f} "
+            "dB from the power that the file states"
+        )
     if (margin_db := derived.noise_margin_db(subject)) is not None and margin_db < _LOW_NOISE_MARGIN_DB:
         yield f"The result is only {margin_db:.1f} dB above the noise floor. Is the device transmitting?"
     if (hidden_db := derived.bound_effect_db(subject)) is not None:
@@ -233,11 +254,13 @@ def evaluate(
 
     before_policy, whole = rule_weights(layout, rule, measurement.band), measurement.band == WHOLE_SPHERE
     subject = Subject(pattern, measurement, layout, rule, before_policy, weights, power, size_wavelengths)
-    sampling, (cap, into_gap) = derived.sampling_error(subject), derived.unreachable_term(subject)
+    sampling, (cap, into_gap) = derived.sampling_error(subject), unreachable_term(subject)
     uncertainty, margin_db = _uncertainty(subject, sampling, cap), derived.noise_margin_db(subject)
     guarded = decision == "guard-band"
     doubtful = bool(evidence.doubts) or (margin_db is not None and margin_db < _NO_SIGNAL_MARGIN_DB)
-    guard_db = (math.inf if sampling.undersampled else uncertainty.expanded_db) if guarded else 0.0
+    guard_db = (
+        (math.inf if sampling.undersampled or into_gap else uncertainty.expanded_db) if guarded else 0.0
+    )
     mean = float(weights @ pattern.power)
     feed = 1.0 if pattern.quantity == "gain" else evidence.feed_dbm is not None and linear(evidence.feed_dbm)
     missing = ~pattern.reachable & ((before_policy != 0) | whole)
@@ -246,7 +269,7 @@ def evaluate(
         value=value,
         verdict=judge(value, measurement.limits, guard_db, doubtful),
         directivity_dbi=decibels(strongest / mean) if whole and mean > 0 else None,
-        gain_dbi=decibels(strongest / feed) if feed else None,
+        gain_dbi=decibels(strongest / feed) if feed and strongest else None,
         efficiency_db=decibels(mean / feed) if feed and whole else None,
         stated_value=pattern.level(evidence.stated_power or 0),
         filled=list(
@@ -258,21 +281,17 @@ def evaluate(
         warnings=[*evidence.doubts, *_warnings(subject, uncertainty, sampling, into_gap), *evidence.warnings],
         uncertainty=uncertainty,
     )
-    return Evaluated(result, pattern, measurement, weights, doubtful)
+    return Evaluated(result, pattern, measurement, weights, doubtful, guard_db)
 
 
-def average(channels: Sequence[Evaluated], decision: str) -> Average:
+def average(channels: Sequence[Evaluated]) -> Average:
     """Channels share their equipment, so averaging does not shrink the uncertainty: the largest stands."""
     first, results = channels[0], [channel.result for channel in channels]
     sign = -1 if first.pattern.quantity == "eis" else 1
     powers = [linear(sign * result.value) for result in results if result.value is not None]
     value = first.pattern.level(sum(powers) / len(powers)) if len(powers) == len(results) else None
     expanded_db = None if value is None else max(r.uncertainty.expanded_db for r in results if r.uncertainty)
-    guard_db = (
-        (math.inf if any(r.undersampled for r in results) else expanded_db or 0.0)
-        if decision == "guard-band"
-        else 0.0
-    )
+    guard_db = max(channel.guard_db for channel in channels)
     limits, doubtful = first.measurement.average_limits, any(channel.doubtful for channel in channels)
     result = first.result
     return Average(

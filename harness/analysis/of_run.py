@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +14,11 @@ from harness.analysis.pattern import Evidence, MeasuredPattern
 from harness.analysis.results import Result
 from harness.formats.path_loss import POLARISATIONS
 from harness.runfolder.history import History, Spot
-from harness.runfolder.setup import Setup
-from harness.sphere.directions import floats, linear, unit_vectors, wavelengths
+from harness.runfolder.setup import Scan, Setup
+from harness.sphere.directions import Floats, floats, linear, unit_vectors, wavelengths
 
 _EVENTS_SHOWN = 200
+_WEAK_DBM = -60.0
 
 
 def _run_warnings(setup: Setup, history: History) -> Iterator[str]:
@@ -32,6 +34,20 @@ def _noise_power(setup: Setup, history: History, number: int, frequency_hz: floa
     if not all(readings):
         return None
     return sum(statistics.fmean(map(abs, mw or ())) * loss for mw, loss in zip(readings, losses, strict=True))
+
+
+def _looks_like_noise(parts: Floats, scan: Scan, frequency_hz: float) -> bool:
+    received_mw = parts / [linear(scan.path_loss[name].at(frequency_hz)) for name in POLARISATIONS]
+    if np.isnan(received_mw).all():
+        return False
+    middle_mw, high_mw = np.nanpercentile(received_mw, [50, 98])
+    return bool(high_mw < linear(_WEAK_DBM) and (high_mw < 2 * middle_mw or middle_mw == 0))
+
+
+def _as_gain(pattern: MeasuredPattern, feed_dbm: float) -> MeasuredPattern:
+    feed_mw, noise = linear(feed_dbm), pattern.evidence.noise_power
+    evidence = replace(pattern.evidence, noise_power=noise and noise / feed_mw)
+    return replace(pattern, quantity="gain", parts=pattern.parts / feed_mw, evidence=evidence)
 
 
 def _pattern(
@@ -66,8 +82,14 @@ def _pattern(
     ]
     if any(spot.scan == number for spot in history.suspects):
         doubts.append("The device went silent at some point, so the last readings may be of nothing")
+    noise_power = _noise_power(setup, history, number, frequency_hz)
+    if noise_power is None and scan.quantity == "eirp" and _looks_like_noise(parts, scan, frequency_hz):
+        warnings += (
+            "Every reading is much the same and very weak, as a receiver's noise is. "
+            "Is the device transmitting?",
+        )
     evidence = Evidence(
-        noise_power=_noise_power(setup, history, number, frequency_hz),
+        noise_power=noise_power,
         repeatability_db=math.sqrt(statistics.fmean(variances)) if variances else None,
         drift_db=max((abs(check.change_db) for check in later), default=None),
         pointing_errors=unit_vectors(*floats(read_back).T) - scan.grid.vectors,
@@ -105,6 +127,12 @@ def _record(setup: Setup, history: History) -> dict[str, list[tuple[str, str]]]:
     events = [
         (f"{event['event']}, sitting {event['session']}, {event['clock_s']:.0f} s in", event["text"])
         for event in history.events
+    ]
+    stopped = {event["session"] for event in history.events if event["event"] == "stopped"}
+    events += [
+        (f"sitting {n}", "ended without warning, as by a crash or a power cut")
+        for n in range(1, len(history.sessions))
+        if n not in stopped
     ]
     if history.dropped_calls:
         events.insert(0, ("dropped calls", str(history.dropped_calls)))
@@ -146,7 +174,9 @@ def analyse_run(setup: Setup, history: History, folder: Path) -> Outcome:
     groups = [
         [
             evaluate(
-                patterns[measurement.scan, hz],
+                _as_gain(patterns[measurement.scan, hz], setup.feed_dbm or 0)
+                if measurement.measure == "efficiency"
+                else patterns[measurement.scan, hz],
                 measurement,
                 setup.size_m and wavelengths(setup.size_m, hz),
                 setup.decision,

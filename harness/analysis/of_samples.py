@@ -12,6 +12,8 @@ from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import mean_spacing_deg
 
 _TOTAL_OF = {"eirp": "trp", "eis": "trs", "gain": "efficiency"}
+_SUSPECT_SILENCE = 0.1
+_SUSPECT_SPIKE = 10**1.5
 _COARSEST_USUAL_DEG = 45.0
 
 
@@ -20,7 +22,18 @@ def pattern_of(
 ) -> tuple[MeasuredPattern, Measurement]:
     """Raises SphereError if the samples make no sphere."""
     placed = place_samples(samples, options)
-    grid, measured, warnings = placed.grid, placed.measured, list(placed.warnings)
+    grid, measured, warnings = placed.grid, placed.measured, [*samples.warnings, *placed.warnings]
+    second, first = np.sort(np.nansum(placed.values, axis=1))[-2:]
+    if first > _SUSPECT_SPIKE * second:
+        warnings.append(
+            "One direction is over 15 dB beyond all others. "
+            "If its level is only a placeholder, the total is wrong"
+        )
+    if (silent := np.mean(placed.values[measured].sum(axis=1) == 0)) > _SUSPECT_SILENCE:
+        warnings.append(
+            f"{silent:.0%} of the directions have no power at all. "
+            "If they were not measured, the total is wrong"
+        )
     low_deg, high_deg = grid.theta_deg[measured].min(), grid.theta_deg[measured].max()
     outside = (grid.theta_deg < low_deg) | (grid.theta_deg > high_deg)
     in_band = (grid.theta_deg >= measurement.band[0]) & (grid.theta_deg <= measurement.band[1])
@@ -35,7 +48,9 @@ def pattern_of(
             f"The samples are {widest_deg:.0f} degrees apart: a few cuts cannot give a reliable total"
         )
     evidence = Evidence(
-        stated_power=samples.stated_mw if measurement.band == WHOLE_SPHERE else None, warnings=tuple(warnings)
+        stated_power=samples.stated_mw if measurement.band == WHOLE_SPHERE else None,
+        hole_share=placed.hole_share,
+        warnings=tuple(warnings),
     )
     pattern = MeasuredPattern(
         samples.quantity,

@@ -25,7 +25,7 @@ class Outcome:
 def conclude(blank: Result, groups: Sequence[list[Evaluated]]) -> tuple[Result, list[list[Evaluated]]]:
     """Adds the results, averages and verdict. An unfinished run has no verdict anywhere."""
     averages = [
-        average(group, blank.decision)
+        average(group)
         for group in groups
         if len(group) > 1 or group[0].measurement.average_limits != Limits()
     ]

@@ -17,6 +17,7 @@ class Evidence:
     pointing_errors: Floats | None = None  # for each point, from the direction meant to that read back
     step_db: float | None = None
     bound_power: Floats | None = None  # the most that could hide where the tester's level ran out
+    hole_share: float = 0.0
     feed_dbm: float | None = None
     stated_power: float | None = None
     warnings: tuple[str, ...] = ()

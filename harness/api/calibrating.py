@@ -8,20 +8,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from pydantic import Field
-
 from drivers.context import Request
 from drivers.faults import InstrumentFault
-from drivers.settings import Count, Settings
+from drivers.settings import Settings
 from harness.acquisition.interrupts import stopping_at_once
 from harness.acquisition.opening import open_real, open_simulated
 from harness.acquisition.station import Station
 from harness.config.bench import Bench
 from harness.config.document import raise_slips
 from harness.config.needs import check_instruments, feed_dbm
+from harness.config.plan import Frequencies
 from harness.config.resolution import read_plan
-from harness.config.validation import Gain, Hertz, validate_options
+from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
 from harness.formats.path_loss import MAX_LOSS_DB, POLARISATIONS, Curve, calibration_text, read_curve
 from harness.report.files import software_versions
@@ -29,7 +27,6 @@ from harness.resources import beside_or_shipped
 from harness.runfolder.folder import write_whole
 from harness.sphere.directions import decibels
 
-_MOST_FREQUENCIES = 10_000
 _READINGS = 3
 _LEAST_NOISE_MARGIN_DB = 20.0  # the noise then adds under 0.05 dB
 
@@ -44,8 +41,7 @@ class CalibrationRequest:
 
 
 class _Sweep(Settings):
-    frequency: tuple[Hertz, ...]
-    count: Count = Field(1, ge=1, le=_MOST_FREQUENCIES)
+    frequency: Frequencies
 
 
 class _StatedGain(Settings):
@@ -60,12 +56,8 @@ def wanted_frequencies(plan: Path | None, texts: Sequence[str]) -> list[float]:
         frequencies_hz += [
             hz for part in (plan_file.plan, *plan_file.plan.measure) for hz in part.frequencies or ()
         ]
-    for text in texts:
-        parts = text.split(":")
-        if len(parts) not in (1, 3):
-            raise InputError(f"--frequency: give one frequency, or START:STOP:COUNT, not {text!r}")
-        sweep = validate_options(_Sweep, {"frequency": parts[:2], "count": (*parts, 1, 1)[2]}, as_flags=True)
-        frequencies_hz += np.linspace(sweep.frequency[0], sweep.frequency[-1], sweep.count).round().tolist()
+    if texts:
+        frequencies_hz += validate_options(_Sweep, {"frequency": list(texts)}, as_flags=True).frequency
     if not frequencies_hz:
         raise InputError("give a plan, or --frequency")
     return frequencies_hz
@@ -158,6 +150,10 @@ def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict
         raise BenchError(
             "\n".join([f"Stopped: {fault}", *station.shut_down(), "No calibration was written."])
         ) from fault
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt(
+            "\n".join(["Interrupted", *station.shut_down(), "No calibration was written."])
+        ) from None
     except BaseException:
         station.shut_down()
         raise

@@ -7,7 +7,8 @@ from typing import Any
 
 from drivers.faults import InstrumentFault
 from drivers.positioner import Positioner
-from drivers.roles import Driver, Receiver, Switch
+from drivers.roles import Driver, Receiver, Source, Switch
+from harness.acquisition.interrupts import stopping_at_once
 from harness.acquisition.opening import open_real, open_simulated
 from harness.acquisition.station import Station
 from harness.config.bench import Bench
@@ -82,9 +83,14 @@ def probe(
 
         station, ok = Station(bench, connection, [name], report), True
         try:
-            station.attempt(lambda: None)
-            if instrument.settings.driver != "manual":
-                lines += _exercise(station.drivers[name], station, frequency_hz, move)
+            driver = station.drivers[name]
+            # Setting up a source would change a cell or a carrier that the operator may be using.
+            if isinstance(driver, Source) or instrument.settings.driver == "manual":
+                lines.append(driver.identify())
+            else:
+                with stopping_at_once():
+                    station.attempt(lambda: None)
+                    lines += _exercise(driver, station, frequency_hz, move)
         except InstrumentFault as fault:
             lines.append(str(fault))
             ok = False

@@ -17,8 +17,9 @@ from harness.analysis.outcome import Outcome, conclude
 from harness.analysis.results import MeasurementResult, Result
 from harness.config.budgets import load_budget
 from harness.config.integration import IntegrationSettings, ReportSettings
+from harness.config.units import read_quantity
 from harness.errors import InputError
-from harness.formats.pattern_files import read_pattern_file, sphere_error
+from harness.formats.pattern_files import check_for_spikes, read_pattern_file, sphere_error
 from harness.formats.samples import ReadOptions, Samples, level_power
 from harness.formats.text import read_bytes
 from harness.report.files import write_results
@@ -55,25 +56,29 @@ def report_run(folder: Path, changes: ReportSettings, html: bool, tell: Callable
     return outcome
 
 
-def _measurement(settings: IntegrationSettings) -> Measurement:
+def _measurement(settings: IntegrationSettings, quantity: str) -> Measurement:
+    try:
+        levels = [
+            None if text is None else read_quantity(text, "efficiency" if quantity == "gain" else "power")
+            for text in (settings.min, settings.max)
+        ]
+    except ValueError as error:
+        raise InputError(f"--min or --max: {error}") from None
     return Measurement(
         "",
         "trp",
         settings.quadrature,
         settings.unreachable or "extrapolate",
         band=settings.band or WHOLE_SPHERE,
-        limits=Limits(settings.min, settings.max),
+        limits=Limits(*levels),
         budget=load_budget(settings.budget, Path()) if settings.budget else None,
     )
 
 
 def integrate_file(path: Path, settings: IntegrationSettings) -> Outcome:
-    options, measurement, decision = (
-        settings.read_options(),
-        _measurement(settings),
-        settings.decision or "simple",
-    )
+    options, decision = settings.read_options(), settings.decision or "simple"
     found = read_pattern_file(path, options)
+    measurement = _measurement(settings, found.samples[0].quantity)
     chosen = found.samples
     if settings.frequency and any(samples.frequency_hz for samples in chosen):
         chosen = [
@@ -92,6 +97,7 @@ def integrate_file(path: Path, settings: IntegrationSettings) -> Outcome:
                 path, None, "the file names no frequency, and --size needs one: give --frequency"
             )
         try:
+            check_for_spikes(samples)
             pattern, total = pattern_of(replace(samples, frequency_hz=frequency_hz), options, measurement)
             size = wavelengths(settings.size, frequency_hz) if settings.size and frequency_hz else None
             channels.append(evaluate(pattern, total, size, decision))
@@ -99,7 +105,13 @@ def integrate_file(path: Path, settings: IntegrationSettings) -> Outcome:
             if error.option == "unreachable":
                 seen_deg = pattern.grid.theta_deg[pattern.measured]
                 span = f"{seen_deg.min():.4g},{seen_deg.max():.4g}"
-                raise InputError.at(path, int(samples.lines[-1]), f"{error}, as in --band {span}") from None
+                cause = f"{error}, as in --band {span}"
+                if samples.theta_deg.min() < -80 and samples.theta_deg.max() < 100:
+                    cause = (
+                        "theta runs from -90 to 90. If it is an elevation, "
+                        "say --column elevation=NAME. Otherwise " + cause
+                    )
+                raise InputError.at(path, int(samples.lines[-1]), cause) from None
             raise sphere_error(path, samples, error) from None
     meaning = [*found.meaning, *dict.fromkeys(channel.result.grid for channel in channels[:3])]
     blank = Result(path.name, "complete", found.simulated, None, decision, [], [], interpretation=meaning)
@@ -114,6 +126,8 @@ def integrate_arrays(
     settings: IntegrationSettings,
     size_wavelengths: float | None,
 ) -> MeasurementResult:
+    if any(map(np.ma.is_masked, (theta_deg, phi_deg, values_db))):
+        raise InputError("some values are masked; leave those directions out, or give -inf for no power")
     try:
         theta, phi, levels = floats(theta_deg), floats(phi_deg), floats(values_db)
     except (TypeError, ValueError) as error:
@@ -133,7 +147,7 @@ def integrate_arrays(
         quantity, theta.ravel(), phi.ravel(), power.reshape(theta.size, -1), np.arange(theta.size)
     )
     try:
-        pattern, total = pattern_of(samples, ReadOptions(), _measurement(settings))
+        pattern, total = pattern_of(samples, ReadOptions(), _measurement(settings, quantity))
         return evaluate(pattern, total, size_wavelengths, "simple", with_alternatives=False).result
     except SphereError as error:
         raise InputError(str(error) if error.row is None else f"direction {error.row}: {error}") from None

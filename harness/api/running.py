@@ -1,6 +1,7 @@
 """Starting and resuming runs."""
 
 import contextlib
+import errno
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,7 +9,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from drivers.faults import InstrumentFault
+from drivers.faults import InstrumentFault, LinkFault
 from harness.acquisition.interrupts import StopRequest
 from harness.acquisition.opening import Connection, open_real, open_simulated
 from harness.acquisition.run_loop import Progress, RunLoop, instruments_needed
@@ -32,7 +33,7 @@ _MAY_CHANGE = {
     *("visa", "simulation", "resource", "timeout", "retries", "identity", "dialect", "acknowledge"),
     *("write_termination", "read_termination", "write_pause", "baud_rate"),
     *("speed", "settle", "poll", "stall_time", "tolerance", "attach_timeout", "reading_time", "retune"),
-    *("min_level", "overload_check", "attenuation", "reference_level"),
+    *("operator_time", "subframe_time", "min_level", "overload_check", "attenuation", "reference_level"),
 }
 
 
@@ -74,7 +75,7 @@ def _acquire(
     folder: Path, setup: Setup, stored: Stored, bench: Bench, connection: Connection, options: RunOptions
 ) -> None:
     """However this ends, motion is stopped, RF is off and every instrument is closed."""
-    stop = StopRequest(lambda: options.tell("Stopping after this reading. Press Ctrl-C again to stop now."))
+    stop = StopRequest(lambda: options.tell("\nStopping after this reading. Press Ctrl-C again to stop now."))
     problems: list[str] = []
     with contextlib.ExitStack() as stack:
         journal = None
@@ -92,18 +93,25 @@ def _acquire(
                     options.accept_drift
                 )
             finally:
-                problems = station.shut_down()
+                problems = station.shut_down(rf_may_be_on=len(stored.history.sessions) > 1)
             for problem in problems:
                 journal.write("note", text=problem)
         except (InstrumentFault, OSError, KeyboardInterrupt) as error:
             interrupted = isinstance(error, KeyboardInterrupt)
             cause = "Interrupted" if interrupted else f"Stopped: {error}"
             if isinstance(error, OSError):
-                cause = f"Stopped: {folder / runs.JOURNAL} cannot be written ({error}). Is the disk full?"
+                cause = f"Stopped: the run folder cannot be written ({error})" + ". Is the disk full?" * (
+                    error.errno == errno.ENOSPC
+                )
             with contextlib.suppress(OSError):
                 if journal:
                     journal.write("stopped", text="; ".join([cause, *problems]))
             lines = [cause, *problems, f"Every reading so far is kept. To carry on: {resume_command(folder)}"]
+            if isinstance(error.__cause__, LinkFault):
+                lines.append(
+                    "If the instrument's address has changed, "
+                    "add --bench with a bench file that has the new one."
+                )
             raise (Interrupted if interrupted else BenchError)("\n".join(lines), folder) from error
 
 

@@ -14,6 +14,7 @@ from harness.config.losses import PathLoss, read_path_loss
 from harness.config.simulated import SimulationSettings
 from harness.config.units import read_choice
 from harness.config.validation import shorthand_for, suggestion, validate, validate_what_can_be
+from harness.errors import InputError
 from harness.formats.path_loss import POLARISATIONS
 from harness.formats.text import excerpt
 from harness.resources import beside_or_shipped
@@ -122,6 +123,8 @@ def _instrument(role: str, place: Place, data: Any, document: Document) -> Instr
 def read_bench(path: Path, stored_files: dict[str, Path] | None = None) -> Bench:
     """Slips are left in the bench's document, to be raised with the plan's."""
     document = read_document(path)
+    if "measure" in document.data:
+        raise InputError.at(path, document.lines["measure",], "this is a plan, and a bench is wanted here")
     file, broken = validate_what_can_be(BenchFile, document, ["positioner"])
     bench = Bench(document, file, broken, stored_files)
     for role in ROLES:

@@ -19,8 +19,8 @@ from harness.config.validation import (
     shorthand_for,
     suggestion,
 )
-from harness.formats.pattern_files import FilePattern, load_pattern
 from harness.formats.point_lists import read_grid
+from harness.formats.smooth_patterns import FilePattern, load_pattern
 from harness.formats.text import excerpt
 from harness.resources import beside_or_shipped
 from harness.sphere.catalogue import GRIDS, make

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from drivers.settings import Choice, Dbm, Settings
+from drivers.settings import Choice, Settings
 from harness.config.grids import Policy, Rule, one_of
 from harness.config.plan import Decision, ThetaBand
 from harness.config.validation import Hertz, Metres, Text
@@ -27,8 +27,8 @@ class IntegrationSettings(ReportSettings):
     band: ThetaBand | None = None
     size: Metres | None = None
     frequency: Hertz | None = None
-    min: Dbm | None = None
-    max: Dbm | None = None
+    min: Text | None = None  # a power or an efficiency, as the file proves to hold
+    max: Text | None = None
     unit: Annotated[str, _UNIT, one_of(LEVEL_UNITS)] | None = None
     angle_unit: Annotated[str, _UNIT, one_of(ANGLE_UNITS)] | None = None
     frequency_unit: Annotated[str, _UNIT, one_of(FREQUENCY_UNITS)] | None = None

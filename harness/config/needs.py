@@ -7,6 +7,8 @@ from harness.config.bench import Bench
 from harness.config.document import Document
 from harness.runfolder.setup import Setup
 
+_LARGEST_LIKELY_SIZE_M = 3.0
+
 
 def check_instruments(plan: Document, bench: Bench, quantities: set[str], passive: bool) -> None:
     def need(role: str, why: str) -> None:
@@ -54,6 +56,15 @@ def bench_warnings(setup: Setup, bench: Bench, passive: bool) -> Iterator[str]:
         settings = instrument.settings
         if transmit_hz and "bandwidth" in type(settings).model_fields.keys() - settings.model_fields_set:
             yield f"The {name} has no bandwidth, so it sums power over 100 MHz. Give the channel's width"
+    for one in setup.measurements:
+        for limits in (one.limits, one.average_limits) if setup.scans[one.scan].quantity == "eis" else ():
+            if (limits.min is not None and limits.max is None) or (limits.max or 0) > 0:
+                yield (
+                    "A better sensitivity is a lower level, "
+                    "so its limit is usually a max below 0 dBm. Check the plan's"
+                )
+    if (setup.size_m or 0) > _LARGEST_LIKELY_SIZE_M:
+        yield f"The device's size is {setup.size_m:g} metres. If that is a slip, write the unit, as in 15 cm"
     if any(scan.points.description.startswith("rayleigh") for scan in setup.scans):
         yield (
             "The Rayleigh step is the very edge of aliasing, and can be several dB off for a sparse source. "

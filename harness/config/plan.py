@@ -1,19 +1,19 @@
 """The plan file: what to measure."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from drivers.settings import Choice, Count, Dbm, Decibels, Settings
+from drivers.settings import QUANTITY_SCHEMA, Choice, Count, Decibels, Settings
 from harness.config.grids import Angles, GridSettings, Policy, Rule
-from harness.config.units import read_choice
+from harness.config.units import read_choice, read_quantity
 from harness.config.validation import Hertz, Metres, OneOrMore, Percent, Text, shorthand_for, suggestion
 from harness.sphere.bands import NAMED_BANDS, Band
 
 MAX_FREQUENCIES = 1_000
 MAX_MEASUREMENTS = 100
 
-Measure = Annotated[Literal["trp", "trs", "beam-peak", "coverage"], Choice]
+Measure = Annotated[Literal["trp", "trs", "beam-peak", "coverage", "efficiency"], Choice]
 Decision = Annotated[Literal["simple", "guard-band"], Choice]
 
 
@@ -37,21 +37,40 @@ def _distinct(frequencies_hz: tuple[float, ...]) -> tuple[float, ...]:
     return frequencies_hz
 
 
+def spread_ranges(value: Any) -> list[Any]:
+    """START:STOP:COUNT stands for so many frequencies in even steps."""
+    frequencies: list[Any] = []
+    for item in value if isinstance(value, list | tuple) else [value]:
+        if isinstance(item, dict) or (isinstance(item, str) and item.count(":") not in (0, 2)):
+            raise ValueError(
+                "give a list of frequencies, or a range as START:STOP:COUNT, such as 3.3GHz:3.8GHz:11"
+            )
+        if not isinstance(item, str) or ":" not in item:
+            frequencies.append(item)
+            continue
+        start_hz, stop_hz, count = map(read_quantity, item.split(":"), ("frequency", "frequency", "count"))
+        if not 2 <= count <= MAX_FREQUENCIES - len(frequencies):
+            raise ValueError(f"a range has from 2 to {MAX_FREQUENCIES:,} frequencies")
+        frequencies += [
+            f"{start_hz + (stop_hz - start_hz) * n / (count - 1):.0f} Hz" for n in range(int(count))
+        ]
+    return frequencies
+
+
 ThetaBand = Annotated[Angles, AfterValidator(_rising), BeforeValidator(_named_band)]
 Frequencies = Annotated[
-    tuple[Hertz, ...], Field(min_length=1, max_length=MAX_FREQUENCIES), AfterValidator(_distinct), OneOrMore
+    tuple[Hertz, ...],
+    Field(min_length=1, max_length=MAX_FREQUENCIES),
+    AfterValidator(_distinct),
+    BeforeValidator(spread_ranges),
 ]
 
 
 class LimitSettings(Settings):
-    min: Dbm | None = None
-    max: Dbm | None = None
+    """Text until the measurement is known: a power, or for efficiency a ratio."""
 
-    @model_validator(mode="after")
-    def _ordered(self) -> Self:
-        if self.min is not None and self.max is not None and self.min > self.max:
-            raise ValueError(f"min ({self.min:g} dBm) is above max ({self.max:g} dBm)")
-        return self
+    min: Annotated[Text, QUANTITY_SCHEMA] | None = None
+    max: Annotated[Text, QUANTITY_SCHEMA] | None = None
 
 
 class SensitivitySettings(Settings):

@@ -1,6 +1,7 @@
 """Joins a plan and a bench into a run's set-up, finding every slip before anything is opened."""
 
 import difflib
+import math
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from harness.config.geometry import axis_angles
 from harness.config.grids import GridSettings
 from harness.config.needs import bench_warnings, check_instruments, feed_dbm
 from harness.config.plan import LimitSettings, MeasurementEntry, MeasurementOptions, Plan, SensitivitySettings
+from harness.config.units import read_quantity
 from harness.config.validation import validate_what_can_be
 from harness.errors import InputError
 from harness.runfolder.setup import Limits, Measurement, Points, Reference, Scan, Sensitivity, Setup
@@ -28,7 +30,7 @@ MAX_VALUES_PER_RUN = 5_000_000
 
 # The options that suit only some measurements.
 _ONLY_FOR = {
-    "band": ("trp", "trs"),
+    "band": ("trp", "trs", "efficiency"),
     "quantity": ("beam-peak", "coverage"),
     "eis_combining": ("beam-peak", "coverage"),
     "search": ("beam-peak",),
@@ -45,6 +47,8 @@ class PlanFile:
 
 def read_plan(path: Path) -> PlanFile:
     document = read_document(path)
+    if "positioner" in document.data:
+        raise InputError.at(path, document.lines["positioner",], "this is a bench, and a plan is wanted here")
     return PlanFile(document, *validate_what_can_be(Plan, document, ["measure"]))
 
 
@@ -75,8 +79,7 @@ class _Resolver:
         self.losses = {quantity: bench.path_loss(quantity) for quantity in map(self._quantity, self.entries)}
 
     def _option(self, entry: MeasurementEntry, key: str) -> Any:
-        own = key in entry.model_fields_set or (key == "quadrature" and entry.grid is not None)
-        return getattr(entry if own else self.plan, key)
+        return getattr(entry if key in entry.model_fields_set else self.plan, key)
 
     def _place(self, number: int, key: str) -> Place:
         if key not in self.entries[number].model_fields_set:
@@ -86,7 +89,11 @@ class _Resolver:
         )
 
     def _quantity(self, entry: MeasurementEntry) -> str:
-        return str({"trp": "eirp", "trs": "eis"}.get(entry.type) or self._option(entry, "quantity") or "eirp")
+        return str(
+            {"trp": "eirp", "efficiency": "eirp", "trs": "eis"}.get(entry.type)
+            or self._option(entry, "quantity")
+            or "eirp"
+        )
 
     def check_options(self) -> None:
         for key, measures in _ONLY_FOR.items():
@@ -98,6 +105,12 @@ class _Resolver:
             for number, entry in enumerate(self.entries):
                 if getattr(entry, key) is not None and entry.type not in measures:
                     self.document.slip(self._place(number, key), cause)
+        if (
+            not self.plan.dut.passive
+            and "dut" not in self.broken
+            and any(entry.type == "efficiency" for entry in self.entries)
+        ):
+            self.document.slip(("measure",), "efficiency is of a passive antenna; say dut: {passive: true}")
         for key in ("limits", "average_limits"):
             if getattr(self.plan, key) and len(self.entries) > 1:
                 self.document.slip((key,), "with several measurements, give each its own limits")
@@ -155,9 +168,20 @@ class _Resolver:
             self.document.slip(self._place(number, "budget"), str(error))
             return None
         for frequency_hz in frequencies_hz if self.plan.measure else ():
-            if cause := budget.unfit_for(entry.type, frequency_hz):
+            if cause := budget.unfit_for("trp" if entry.type == "efficiency" else entry.type, frequency_hz):
                 self.document.slip(self._place(number, "budget"), cause)
         return budget
+
+    def _limits(self, number: int, key: str) -> Limits:
+        entry, place, levels = self.entries[number], self._place(number, key), {}
+        for side, text in (self._option(entry, key) or LimitSettings()).model_dump(exclude_none=True).items():
+            try:
+                levels[side] = read_quantity(text, "efficiency" if entry.type == "efficiency" else "power")
+            except ValueError as error:
+                self.document.slip((*place, side), str(error))
+        if levels.get("min", -math.inf) > levels.get("max", math.inf):
+            self.document.slip(place, f"min ({levels['min']:g}) is above max ({levels['max']:g})")
+        return Limits(**levels)
 
     def _draft(self, entry: MeasurementEntry, grid: Grid) -> tuple[int, _ScanDraft]:
         quantity, sensitivity = self._quantity(entry), None
@@ -183,6 +207,7 @@ class _Resolver:
         option |= {key: None for key, measures in _ONLY_FOR.items() if entry.type not in measures}
         frequencies_hz = self._frequencies(number, self._quantity(entry))
         grid, budget = self._grid(number, frequencies_hz), self._budget(number, frequencies_hz)
+        limits = self._limits(number, "limits"), self._limits(number, "average_limits")
         if grid is None:
             return None
         scan, draft = self._draft(entry, grid)
@@ -214,8 +239,7 @@ class _Resolver:
             option["percentile"] or 50.0,
             search,
             option["eis_combining"] or "average",
-            _limits(option["limits"]),
-            _limits(option["average_limits"]),
+            *limits,
             budget,
         )
 
@@ -260,10 +284,6 @@ class _Resolver:
         ):
             self.document.slip(("reference", "direction"), f"this direction is out of reach. {self._reach()}")
         return Reference(settings.direction, settings.limit, settings.repeats)
-
-
-def _limits(settings: LimitSettings | None) -> Limits:
-    return Limits(settings.min, settings.max) if settings else Limits()
 
 
 def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> Setup:

@@ -29,6 +29,7 @@ _SCALES: dict[str, dict[str, float]] = {
     "gain": {"dbi": 1.0, "db": 1.0},
     "power": {"dbm": 1.0, "dbw": 1.0, "w": 1000.0, "mw": 1.0, "uw": 1e-3, "µw": 1e-3},
     "percent": {"%": 1.0},
+    "efficiency": {"db": 1.0, "%": 0.01},
     "number": {},
     "count": {},
 }
@@ -43,6 +44,7 @@ _WANTED = {
     "gain": "a gain, such as 2.15 dBi",
     "power": "a power, such as 13 dBm or 20 mW",
     "percent": "a percentage, such as 95 %",
+    "efficiency": "an efficiency, such as -3 dB or 50 %",
     "number": "a plain number",
     "count": "a whole number",
 }
@@ -71,7 +73,7 @@ def read_quantity(value: Any, kind: str) -> float:
         raise ValueError(f"{'nothing' if value is None else excerpt(value)} is not {_WANTED[kind]}{hint}")
     # Scaled in decimal, so that 3549.99 MHz and 3.54999 GHz are one frequency.
     scaled = float(f"{number * _SCALES[kind].get(unit, 1.0):.14g}")
-    if kind == "power" and unit.endswith("w"):
+    if (kind == "power" and unit.endswith("w")) or (kind == "efficiency" and unit == "%"):
         if unit != "dbw" and scaled <= 0:
             raise ValueError(f"{excerpt(value)} is no power")
         return number + 30 if unit == "dbw" else 10 * math.log10(scaled)

@@ -1,9 +1,12 @@
 """Matrices, with one angle down and the other across, rewritten as long tables."""
 
 import re
+from dataclasses import replace
+from itertools import takewhile
 
-from harness.formats.headings import ANGLE_UNITS, Heading, Table, parse_heading, unit_in
-from harness.formats.sheet import Sheet, is_number
+from harness.formats.headings import ANGLE_UNITS, Heading, parse_heading, unit_in
+from harness.formats.sheet import MAX_TITLE_ROWS, Sheet, is_number
+from harness.formats.table import Table, heading_row, table_body
 
 _ANGLES = ("theta", "phi", "elevation")
 _CORNER_DIVIDER = re.compile(r"[\\/|]|\bvs?\b\.?|(?<=\W)x(?=\W)|[↓→]", re.I)
@@ -18,74 +21,84 @@ def _corner_angles(row: list[str]) -> tuple[list[Heading], int]:
     return [part for part in parts if part.role in _ANGLES], width
 
 
-def _block_heading(sheet: Sheet, row: int) -> Heading:
-    """The level that the corner cell or the line above names."""
-    for text in (sheet.rows[row][0], " ".join(sheet.rows[row - 1]) if row else ""):
-        for part in (*re.split(r"[\\/:]", text), text) if text is sheet.rows[row][0] else (text,):
-            heading = parse_heading(part)
-            if heading.role == "unsupported" or (
-                heading.role == "level" and (heading.unit or heading.quantity)
-            ):
-                return heading
-    return Heading("the matrix", "level")
+def _block_heading(sheet: Sheet, corner: int) -> Heading:
+    """What the corner cell, and the lines of words just above it, say of the level."""
+    above = takewhile(lambda row: not is_number(row[0]), reversed(sheet.rows[max(corner - 3, 0) : corner]))
+    texts = [
+        part for part in re.split(r"[\\/:]", sheet.rows[corner][0]) if parse_heading(part).role not in _ANGLES
+    ]
+    found = [parse_heading(text) for text in (*texts, *(" ".join(row) for row in above))]
+    levels = [heading for heading in found if heading.role == "level"]
+    if unsupported := [heading for heading in found[: len(texts) + 1] if heading.role == "unsupported"]:
+        return unsupported[0]
+    named = max(
+        levels, key=lambda one: (bool(one.quantity), bool(one.unit)), default=Heading("the matrix", "level")
+    )
+    polarised = (heading for heading in levels if heading is named or "pol" in heading.text.lower())
+    return replace(
+        named, polarisation=next(filter(None, (heading.polarisation for heading in polarised)), None)
+    )
+
+
+def _corners(sheet: Sheet) -> list[int]:
+    if (row := heading_row(sheet)) is not None and sum(
+        parse_heading(cell).role in _ANGLES for cell in sheet.rows[row]
+    ) > 1:
+        return []
+    if any(_corner_angles(row)[0] for row in sheet.rows[:MAX_TITLE_ROWS]):
+        named = {
+            index: _corner_angles(row)[0] for index, row in enumerate(sheet.rows) if not is_number(row[0])
+        }
+        if corners := [index for index, angles in named.items() if len(angles) > 1]:
+            return corners
+    first = sheet.first_data_row()
+    top, below = sheet.rows[first], sheet.rows[first + 1 : first + 2]
+    if not is_number(top[0]) and len(top) > 6 and below and is_number(below[0][0]):
+        raise sheet.error(first, "a matrix's corner cell must name the angles down and across, as Theta\\Phi")
+    return []
 
 
 def matrix_as_long_table(sheet: Sheet) -> Table | None:
-    """None if the sheet is no matrix. Two blocks, one under the other, may hold a polarisation each."""
-    if not any(_corner_angles(row)[0] for row in sheet.rows[:500]):
-        first = sheet.first_data_row()
-        if (
-            not sheet.rows[first][0].strip()
-            and len(sheet.rows[first]) > 6
-            and sheet.rows[first + 1 : first + 2]
-        ) and is_number(sheet.rows[first + 1][0]):
-            raise sheet.error(first, "the matrix's corner cell must say which angle runs down, as Theta\\Phi")
+    """None if the sheet is no matrix. Blocks, one under the other, may hold a polarisation each."""
+    if not (corners := _corners(sheet)):
         return None
-    corners = [
-        index for index, row in enumerate(sheet.rows) if not is_number(row[0]) and _corner_angles(row)[0]
-    ]
-    blocks = [_block_heading(sheet, corner) for corner in corners]
-    parts = [block.polarisation for block in blocks]
-    if len(blocks) > 1 and (
-        sorted(filter(None, parts)) not in (["phi", "theta"], ["phi", "theta", "total"]) or None in parts
-    ):
+    blocks, angles = (
+        [_block_heading(sheet, corner) for corner in corners],
+        _corner_angles(sheet.rows[corners[0]])[0],
+    )
+    parts = [block.polarisation or "" for block in blocks]
+    if len(blocks) > 1 and sorted(parts) not in (["phi", "theta"], ["phi", "theta", "total"]):
         raise sheet.error(
             corners[1], "a second matrix starts here; title each with its polarisation, or keep one"
         )
-    angles = _corner_angles(sheet.rows[corners[0]])[0]
-    if len(angles) == 1:
-        raise sheet.error(corners[0], "the matrix's corner cell must name both angles, as Theta\\Phi")
+    if len({block.unit for block in blocks} - {None}) > 1:
+        raise sheet.error(corners[1], "the matrices are in different units")
     rows: list[list[str]] = []
     lines: list[int] = []
-    for corner, end, part in zip(corners, [*(c - 1 for c in corners[1:]), None], parts, strict=True):
+    for corner, end, part in zip(corners, [*corners[1:], None], parts, strict=True):
         own_angles, width = _corner_angles(sheet.rows[corner])
         across = sheet.rows[corner][width:]
         if [angle.role for angle in own_angles] != [angle.role for angle in angles]:
             raise sheet.error(corner, "this matrix runs the other way from the first")
-        for column in range(len(across)):
-            sheet.part(slice(corner, corner + 1)).numbers(width + column, "the angle across")
-        body = sheet.part(slice(corner + 1, end))
-        body.check_width(len(across) + 1)
+        Sheet(sheet.path, [[cell] for cell in across], [sheet.lines[corner]] * len(across)).numbers(
+            0, "the angle across"
+        )
+        body = table_body(sheet, corner + 1, len(across) + 1, end)
         for row, line in zip(body.rows, body.lines, strict=True):
-            cells = [*row[1:], *[""] * (len(across) + 1 - len(row))]
-            rows += [[row[0], angle, cell, part or ""] for angle, cell in zip(across, cells, strict=True)]
+            cells = [*row[1:], *[""] * len(across)]
+            rows += [[row[0], angle, cell, part] for angle, cell in zip(across, cells, strict=False)]
             lines += [line] * len(across)
-    if not rows:
-        raise sheet.error(corners[0], "the matrix has no rows")
     unit = unit_in(sheet.rows[corners[0]][0])
     headings = [
-        Heading(angle.text, angle.role, angle.unit or (unit if unit in ANGLE_UNITS else None))
-        for angle in angles[:2]
+        replace(angle, unit=angle.unit or (unit if unit in ANGLE_UNITS else None)) for angle in angles[:2]
     ]
-    level = blocks[0]
     if len(blocks) > 1:
-        if len({block.unit for block in blocks}) > 1:
-            raise sheet.error(corners[1], "the matrices are in different units")
-        headings += [
-            Heading(level.text, level.role, level.unit, level.quantity),
-            Heading("block", "polarisation"),
-        ]
+        headings += [replace(blocks[0], polarisation=None), Heading("block", "polarisation")]
     else:
-        headings.append(level)
-    title = "\n".join(" ".join(row) for row in sheet.rows[: corners[0]])
-    return Table(title, headings, sheet.lines[corners[0]], Sheet(sheet.path, rows, lines, sheet.kind))
+        headings.append(blocks[0])
+    return Table(
+        sheet.text_above(corners[0]),
+        headings,
+        sheet.lines[corners[0]],
+        replace(sheet, rows=rows, lines=lines),
+    )

@@ -1,9 +1,7 @@
 """NEC-2 output, from nec2c or a Fortran build."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -45,11 +43,12 @@ def _read_table(path: Path, lines: list[str], start: int, facts: dict[str, float
 
 
 def _joined(first: Samples, second: Samples) -> Samples:
-    names = ("theta_deg", "phi_deg", "power", "lines", "fields")
-    joined: dict[str, Any] = {
-        name: np.concatenate([getattr(first, name), getattr(second, name)]) for name in names
-    }
-    return replace(first, **joined)
+    """Several RP cards may share a sphere; but cuts beside a whole sphere add nothing to it."""
+    for samples in (first, second):
+        spans_deg = sorted(float(np.ptp(angles)) for angles in (samples.theta_deg, samples.phi_deg))
+        if spans_deg[0] >= 165 and spans_deg[1] >= 330 and len(np.unique(samples.phi_deg)) > 4:
+            return samples
+    return first.joined(second)
 
 
 def read(text: str, path: Path) -> PatternFile:
@@ -57,6 +56,7 @@ def read(text: str, path: Path) -> PatternFile:
     facts: dict[str, float] = {}
     solutions: dict[tuple[float | None, float | None], Samples] = {}
     index, table_due, declared_rows, over_ground = 0, False, 0, False
+    awaited = False  # a frequency has begun, and its pattern has not come
     while index < len(lines):
         line = lines[index]
         if table_due and _ROW.match(line):
@@ -69,15 +69,24 @@ def read(text: str, path: Path) -> PatternFile:
                 raise InputError.at(path, end, cause)
             key = samples.frequency_hz, samples.stated_mw
             solutions[key] = _joined(solutions[key], samples) if key in solutions else samples
-            index, table_due = end, False
+            index, table_due, awaited = end, False, False
             continue
         table_due |= "RADIATION PATTERNS" in line.upper() and "--" in line.replace(" ", "")
         over_ground |= bool(re.fullmatch(r"\s*(PERFECT|FINITE) GROUND.*", line))
         if card := _PATTERN_CARD.search(line):
             declared_rows = int(card[1]) * int(card[2])
-        facts |= {name: float(found[1]) for name, fact in _FACTS.items() if (found := fact.search(line))}
+        if line.strip().startswith("PLANE WAVE"):
+            raise InputError.at(
+                path, index + 1, "this is the scattering of a plane wave, not an antenna's pattern"
+            )
+        awaited |= bool(_FACTS["frequency_mhz"].search(line))
+        facts |= {
+            name: float(found[1])
+            for name, fact in _FACTS.items()
+            if (found := fact.search(line)) and (table_due or name != "range_m")
+        }
         index += 1
-    if table_due or not solutions:
+    if table_due or not solutions or (awaited and "RUN TIME" not in text[-2000:].upper()):
         raise InputError.at(path, len(lines), "this NEC output ends without a radiation pattern (an RP card)")
     meaning = ["NEC-2 output", "EIRP from the field columns"]
     return PatternFile([*meaning, "over ground"] if over_ground else meaning, list(solutions.values()))

@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from harness.errors import InputError
-from harness.formats.headings import Table, parse_heading, split_table
-from harness.formats.sheet import Sheet, read_text_or_sheet, sheet_of_text
+from harness.formats.headings import Heading, parse_heading
+from harness.formats.opening import read_text_or_sheets
+from harness.formats.sheet import only_sheet, sheet_of_text
+from harness.formats.table import Table, split_table
 from harness.formats.text import read_bytes
 from harness.sphere.directions import Floats, floats
 
@@ -49,26 +51,34 @@ def make_curve(frequencies_hz: Floats, levels_db: Floats, source: str, simulated
     return Curve(tuple(frequencies_hz[order].tolist()), tuple(levels_db[order].tolist()), source, simulated)
 
 
+def _curve_columns(table: Table, gain: bool) -> dict[int, Heading]:
+    """Columns that say what they are come before those that name only dB or a polarisation."""
+    named, plain = {}, {}
+    for column, heading in enumerate(table.headings):
+        level = heading if heading.unit else parse_heading(f"{heading.text} dB")
+        scattering = re.search(r"(?<![a-z])s(\d\d)", heading.text, re.I)
+        if level.quantity == ("gain" if gain else "loss") or (
+            not gain and scattering and scattering[1] in ("21", "12")
+        ):
+            named[column] = level
+        elif heading.role in ("level", "theta", "phi") and not level.quantity and not scattering:
+            plain[column] = level
+    return named or plain
+
+
 def _table_curve(table: Table, polarisation: str | None, source: str, gain: bool) -> Curve:
-    frequency = table.one_column("frequency")
-    columns = table.columns("level", "theta", "phi")
-    if not columns and len(table.headings) == 2:
-        columns = [index for index in (0, 1) if index != frequency]
-    parts = [
-        table.headings[c].polarisation or parse_heading(f"{table.headings[c].text} dB").polarisation
-        for c in columns
+    frequency, found = table.one_column("frequency"), _curve_columns(table, gain)
+    columns = [
+        c for c, level in found.items() if polarisation is None or level.polarisation in (None, polarisation)
     ]
-    if len(columns) > 1:
-        columns = [column for column, part in zip(columns, parts, strict=True) if part == polarisation]
-    elif parts in (["theta"], ["phi"]) and polarisation not in (None, parts[0]):
-        columns = []
     if frequency is None or len(columns) != 1 or table.columns("polarisation"):
         raise table.error(
-            "give a frequency column, and one column in dB or one for each polarisation, "
+            f"give a frequency column, and one of {'gain' if gain else 'loss'} "
+            "in dB or one for each polarisation, "
             "as in: Frequency (MHz), Theta (dB), Phi (dB)"
         )
     heading = table.headings[columns[0]]
-    if heading.unit not in (None, "db", "dbi"):
+    if heading.unit not in (None, "db", "dbi" if gain else "db"):
         raise table.error(f"{heading.text!r} must be in dB")
     frequencies_hz, levels_db = table.frequencies_hz(frequency), table.numbers(columns[0])
     if re.search(r"s\d\d", heading.text, re.I):
@@ -137,10 +147,10 @@ def _calibration_curve(text: str, path: Path, polarisation: str, source: str) ->
 
 
 def read_curve(path: Path, polarisation: str | None = None, gain: bool = False) -> Curve:
-    content = read_text_or_sheet(path)
+    content = read_text_or_sheets(path)
     source = f"{path.name} (SHA-256 {hashlib.sha256(read_bytes(path)).hexdigest()[:12]})"
-    if isinstance(content, Sheet):
-        return _table_curve(split_table(content), polarisation, source, gain)
+    if not isinstance(content, str):
+        return _table_curve(split_table(only_sheet(content)), polarisation, source, gain)
     if content.lstrip().startswith("{") and polarisation:
         return _calibration_curve(content, path, polarisation, source)
     if re.fullmatch(r"\.s\d+p", path.suffix.lower()) and not gain:

@@ -1,36 +1,34 @@
 """Reads a pattern file of any format, known by its content, and puts it on the sphere."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from harness.errors import InputError
 from harness.formats import cst, feko, hfss, nec, satimo
+from harness.formats.opening import read_text_or_sheets
 from harness.formats.samples import PatternFile, ReadOptions, Samples
-from harness.formats.sheet import Sheet, read_text_or_sheet, sheet_of_text
-from harness.formats.tables import read_table
-from harness.formats.text import plain_minus
-from harness.sphere.directions import Floats, SphereError, polarisation_axes
+from harness.formats.sheet import sheet_of_text
+from harness.formats.tables import read_tables
+from harness.formats.text import excerpt, plain_minus
+from harness.sphere.directions import Mask, SphereError, fold
 from harness.sphere.placement import Placed, place
-from harness.sphere.quadrature import weights_of
-from harness.sphere.tabulated import TabulatedPattern
-from harness.sphere.unreachable import check_missing_share, filled
 
 EXPORTS = (cst, feko, hfss, satimo, nec)
+_MOST_SPIKE = 1e4
 _REPEAT_TOLERANCE = 0.12  # about half a dB either side of the mean
 
 
 def read_pattern_file(path: Path, options: ReadOptions) -> PatternFile:
-    content = read_text_or_sheet(path, options.sheet)
-    if isinstance(content, Sheet):
-        return read_table(content, options)
+    content = read_text_or_sheets(path, options.sheet)
+    if not isinstance(content, str):
+        return read_tables(content, options)
     text = plain_minus(content)
     export = next((export for export in EXPORTS if export.recognises(text)), None)
     if export is None:
-        found = read_table(sheet_of_text(text, path), options)
+        found = read_tables([sheet_of_text(text, path)], options)
     else:
         found = export.read(text, path)
         if options.quantity not in (None, found.samples[0].quantity) or options.unit or options.columns:
@@ -47,9 +45,14 @@ def read_pattern_file(path: Path, options: ReadOptions) -> PatternFile:
 
 def _check_last_number(text: str, path: Path, last_line: int) -> None:
     """A file cut inside its last number leaves it with fewer decimals than all the others have."""
-    endings = [re.search(r"[.,](\d+)\s*$|$", line[-40:]) for line in text[-20_000:].split("\n")[1:][-30:]]
-    *others, last = [len(ending[1] or "") if ending else 0 for ending in endings] or [0]
-    if len(others) >= 10 and len(set(others)) == 1 and others[0] >= 2 and last == 0 and text[-1].isdigit():
+    *others, last = text[-20_000:].split("\n")[1:][-30:] or [""]
+    endings = {
+        found and (found[1], len(found[2]))
+        for line in others
+        for found in [re.search(r"([.,])(\d+)\s*$", line[-40:])]
+    }
+    usual = endings.pop() if len(others) >= 10 and len(endings) == 1 else None
+    if usual and not re.search(re.escape(usual[0]) + r"\d+$|[^\d.,]$|(?i:inf)", last[-40:].rstrip() or " "):
         raise InputError.at(
             path, last_line, "the last number has lost its decimals: the file seems cut short"
         )
@@ -61,34 +64,49 @@ def sphere_error(path: Path | str, samples: Samples, error: SphereError) -> Inpu
     return InputError.at(path, line, f"{error}{at}")
 
 
-def _repeat_warnings(samples: Samples, placed: Placed, average_repeats: bool) -> tuple[str, ...]:
-    """Rows of one direction should agree. Where all repeat and differ, a column is being overlooked."""
-    whole_rows = ~np.isnan(samples.power).any(axis=1)
-    point_values = placed.values[placed.point_of_row]
-    means = np.where(np.isnan(samples.power), 0, point_values).sum(axis=1)
-    own = np.nansum(samples.power, axis=1)
-    off_pole = np.abs(np.sin(np.radians(samples.theta_deg))) > 0.03
-    differs = (placed.point_of_row >= 0) & (whole_rows | off_pole)
-    differs &= np.abs(own - means) > _REPEAT_TOLERANCE * np.maximum(means, 0.2 * own.mean())
-    if not differs.any():
-        return ()
-    row = int(np.argmax(differs))
-    keys = np.column_stack([samples.theta_deg, samples.phi_deg, np.isnan(samples.power[:, 0])])
-    repeats = np.unique(keys, axis=0, return_counts=True)[1]
-    if (
-        not average_repeats
-        and differs.mean() > 0.1
-        and np.mean(repeats == np.median(repeats)) > 0.8
-        and np.median(repeats) > 1
-    ):
-        raise SphereError(
-            "every direction comes more than once, with different levels. If a column tells them apart, name "
-            "it (--column polarisation=NAME or frequency=NAME); if they are repeats, say --average-repeats",
-            row=row,
+def _check_for_stacked_spheres(samples: Samples, placed: Placed, differs: Mask) -> None:
+    """Where every direction repeats, a column that tells the rows apart is being overlooked."""
+    rows = np.flatnonzero(np.abs(np.sin(np.radians(samples.theta_deg))) > 0.03)
+    # The far side of a great circle is a second look at a direction, and no repeat.
+    place = np.column_stack([np.rint(fold(samples.theta_deg, samples.phi_deg)[0]), placed.point_of_row])
+    keys = np.column_stack([place, np.floor(samples.theta_deg / 180), np.isnan(samples.power[:, 0])])[rows]
+    repeats = np.unique(keys, axis=0, return_counts=True)[1] if samples.tags or differs.any() else np.ones(1)
+    if not len(rows) or np.median(repeats) < 2:
+        return
+    remedy = "(--column polarisation=NAME or frequency=NAME); if they are repeats, say --average-repeats"
+    for name, values in samples.tags.items():
+        if (
+            len(np.unique(np.column_stack([keys, values[rows]]), axis=0)) > 1.8 * len(repeats)
+            and np.ptp(values) < 10
+        ):
+            raise SphereError(
+                f"each direction comes once for each {excerpt(name)}. Say what that is {remedy}",
+                row=int(rows[0]),
+            )
+    if differs.mean() > 0.1 and np.mean(repeats == np.median(repeats)) > 0.8:
+        cause = (
+            "every direction comes more than once, with different levels. "
+            "If a column tells them apart, name it"
         )
-    where = f"theta {samples.theta_deg[row]:g}, phi {samples.phi_deg[row]:g}"
-    return (f"{differs.sum()} rows differ by about 1 dB or more from another of the same direction, first at "
-            f"{where}; they were averaged",)  # fmt: skip
+        raise SphereError(f"{cause} {remedy}", row=int(np.argmax(differs)))
+
+
+def _differs_from_its_repeats(samples: Samples, placed: Placed) -> Mask:
+    means = np.where(np.isnan(samples.power), 0, placed.values[placed.point_of_row]).sum(axis=1)
+    own = np.nansum(samples.power, axis=1)
+    # At a pole, one polarisation alone changes with phi.
+    comparable = ~np.isnan(samples.power.sum(axis=1)) | (np.abs(np.sin(np.radians(samples.theta_deg))) > 0.03)
+    apart = np.abs(own - means) > _REPEAT_TOLERANCE * np.maximum(means, 0.2 * own.mean())
+    return np.asarray(comparable & apart & (placed.point_of_row >= 0))
+
+
+def check_for_spikes(samples: Samples) -> None:
+    """A sentinel such as 99.99 would outweigh all the other rows together."""
+    power = np.nansum(samples.power, axis=1)
+    if len(power) >= 20 and power.max() > _MOST_SPIKE * np.sort(power)[-4] > 0:
+        raise SphereError(
+            "this level is over 40 dB beyond nearly all others: is it a sentinel?", row=int(np.argmax(power))
+        )
 
 
 def place_samples(samples: Samples, options: ReadOptions) -> Placed:
@@ -97,57 +115,20 @@ def place_samples(samples: Samples, options: ReadOptions) -> Placed:
     if (absurd := ~(np.maximum(np.abs(samples.theta_deg), np.abs(samples.phi_deg)) <= 1e5)).any():
         raise SphereError("this is not a likely angle", row=int(np.argmax(absurd)))
     placed = place(samples.theta_deg, samples.phi_deg, samples.power, options.fill_holes)
-    placed = replace(
-        placed, warnings=placed.warnings + _repeat_warnings(samples, placed, options.average_repeats)
+    differs = _differs_from_its_repeats(samples, placed)
+    if not options.average_repeats:
+        _check_for_stacked_spheres(samples, placed, differs)
+    if differs.any():
+        where = f"theta {samples.theta_deg[differs][0]:g}, phi {samples.phi_deg[differs][0]:g}"
+        warning = (
+            f"{differs.sum()} rows differ by about 1 dB or more from another of the same direction, "
+            f"first at {where}"
+        )
+        placed = replace(placed, warnings=(*placed.warnings, f"{warning}; they were averaged"))
+    weights = samples.weights
+    whole_and_scattered = placed.grid.rings is None and np.array_equal(
+        placed.point_of_row, np.arange(len(placed.grid))
     )
-    weights, count = samples.weights, len(samples.power)
-    scattered = placed.grid.rings is None and np.array_equal(placed.point_of_row, np.arange(count))
-    if weights is not None and scattered and abs(weights.sum() - 1) < 0.02 and np.all(weights >= 0):
-        grid = replace(
-            placed.grid, theta_deg=placed.grid.theta_deg[:count], phi_deg=placed.grid.phi_deg[:count]
-        )
-        return replace(placed, grid=replace(grid, supplied_weights=weights), values=placed.values[:count])
+    if weights is not None and whole_and_scattered and abs(weights.sum() - 1) < 0.02 and np.all(weights >= 0):
+        return replace(placed, grid=replace(placed.grid, supplied_weights=weights))
     return placed
-
-
-@dataclass(frozen=True, eq=False)
-class FilePattern:
-    quantity: str
-    frequency_hz: float | None
-    pattern: TabulatedPattern
-
-
-def _coherency(samples: Samples) -> Floats:
-    """A Cartesian matrix for each row. Its trace is the row's power."""
-    axes = np.stack(polarisation_axes(samples.theta_deg, samples.phi_deg), axis=1)
-    if samples.fields is None:
-        parts = samples.power if samples.power.shape[1] == 2 else np.repeat(samples.power / 2, 2, axis=1)
-        return np.asarray(np.einsum("np,npi,npj->nij", parts, axes, axes))
-    field = np.einsum("np,npi->ni", np.sqrt(samples.power) * np.exp(1j * np.angle(samples.fields)), axes)
-    return np.asarray((field[:, :, None] * field[:, None, :].conj()).real)
-
-
-def load_pattern(path: Path, frequencies_hz: Sequence[float] = ()) -> list[FilePattern]:
-    """The file as smooth functions of direction: its nearest to each frequency, or else its first."""
-    options = ReadOptions()
-    everything = read_pattern_file(path, options).samples
-    wanted = [min(everything, key=lambda s: abs((s.frequency_hz or 0) - hz)) for hz in frequencies_hz]
-    patterns = []
-    for samples in dict.fromkeys(wanted or everything[:1]):
-        try:
-            placed = place_samples(samples, options)
-            grid, measured, weights = placed.grid, placed.measured, weights_of(placed.grid)
-            check_missing_share(weights, measured)
-            if np.isnan(samples.power).any():  # a row for each polarisation
-                rows = grid.theta_deg[measured], grid.phi_deg[measured], placed.values[measured]
-                samples = Samples(samples.quantity, *rows, samples.lines, samples.frequency_hz)
-            placed = place(samples.theta_deg, samples.phi_deg, _coherency(samples).reshape(-1, 9))
-            grid, measured, weights = placed.grid, placed.measured, weights_of(placed.grid)
-        except SphereError as error:
-            raise sphere_error(path, samples, error) from None
-        entries = np.column_stack(
-            [filled(grid, weights, measured, "extrapolate", entry) for entry in placed.values.T]
-        )
-        pattern = TabulatedPattern(grid, entries.reshape(-1, 3, 3))
-        patterns.append(FilePattern(samples.quantity, samples.frequency_hz, pattern))
-    return patterns

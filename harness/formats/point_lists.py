@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from harness.errors import InputError
-from harness.formats.headings import Heading, split_table
-from harness.formats.sheet import read_sheet
+from harness.formats.headings import Heading
+from harness.formats.opening import read_sheet
+from harness.formats.table import split_table
 from harness.formats.tables import read_angles
 from harness.sphere.custom_grid import custom_grid
 from harness.sphere.directions import SphereError

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,6 +51,15 @@ class Samples:
     fields: Complexes | None = None
     stated_mw: float | None = None
     weights: Floats | None = None
+    warnings: tuple[str, ...] = ()
+    tags: Mapping[str, Ints] = field(default_factory=dict)  # columns passed over that might tell rows apart
+
+    def joined(self, other: "Samples") -> "Samples":
+        names = ["theta_deg", "phi_deg", "power", "lines", *["fields"] * (self.fields is not None)]
+        rows: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names
+        }
+        return replace(self, **rows, weights=None, tags={})
 
 
 @dataclass(frozen=True, eq=False)

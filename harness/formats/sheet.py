@@ -1,27 +1,26 @@
 """Cells from CSV, TSV, spaced text or xlsx, and the numbers in them."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from harness.errors import InputError
-from harness.formats.text import MAX_DATA_BYTES, decode, excerpt, plain_minus, read_bytes
+from harness.formats.text import excerpt, plain_minus
 from harness.sphere.directions import Floats, floats
 
 MAX_ROWS = 2_000_000
 MAX_CELLS = 20_000_000
-_MAX_TITLE_ROWS = 500
+MAX_TITLE_ROWS = 500
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?|inf(?:inity)?) ?°?", re.I | re.A)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([.,' ])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.A)
-_SPACED_CELL = re.compile(r'"([^"]*)"|((?:[^\s"]\S*)(?:\s[(\[][^\s)\]]*\s?[)\]])?)')
+_SPACED_CELL = re.compile(
+    r'"([^"]*)"|((?:[^\s"(\[]|[(\[][^)\]]{0,30}[)\]]|[(\[])+(?:\s+[(\[][^)\]]{0,30}[)\]])?)'
+)
 
 
 def is_number(cell: str) -> bool:
@@ -37,12 +36,13 @@ class Sheet:
     rows: list[list[str]]
     lines: list[int]
     kind: str = "text"
+    name: str = ""  # in a workbook
 
     def error(self, row: int | None, cause: str) -> InputError:
         return InputError.at(self.path, None if row is None else self.lines[row], cause)
 
     def part(self, rows: slice) -> "Sheet":
-        return Sheet(self.path, self.rows[rows], self.lines[rows], self.kind)
+        return replace(self, rows=self.rows[rows], lines=self.lines[rows])
 
     def first_data_row(self) -> int:
         """Past titles and headings: where rows of numbers begin in earnest."""
@@ -50,10 +50,13 @@ class Sheet:
         def numeric(row: list[str]) -> bool:
             return sum(map(is_number, row[:12])) >= 2
 
-        for index, row in enumerate(self.rows[:_MAX_TITLE_ROWS]):
+        for index, row in enumerate(self.rows[:MAX_TITLE_ROWS]):
             if numeric(row) and all(map(numeric, self.rows[index + 1 : index + 2])):
                 return index
         raise self.error(None, "no table of numbers was found" if self.rows else "the file is empty")
+
+    def text_above(self, row: int) -> str:
+        return "\n".join(" ".join(cells) for cells in self.rows[:row])
 
     def cells(self, column: int) -> list[str]:
         return [row[column] if column < len(row) else "" for row in self.rows]
@@ -103,11 +106,6 @@ class Sheet:
             row, f"{name}: {excerpt(cell)} is not a number" if cell else f"{name}: the cell is empty"
         )
 
-    def check_width(self, width: int) -> None:
-        for index, row in enumerate(self.rows):
-            if len(row) > width:
-                raise self.error(index, f"the row has {len(row)} cells, but the heading has {width}")
-
 
 def _split_spaced(line: str) -> list[str]:
     if '"' in line or "(" in line or "[" in line:
@@ -131,19 +129,25 @@ def _separator(lines: Sequence[str]) -> str:
     sample = [line[:2000] for line in lines[:: 1 + len(lines) // 60]]
 
     def score(separator: str) -> float:
-        rows = (_split(line, separator) for line in sample)
-        return sum(sum(is_number(cell) and not cell.endswith(",") for cell in row[:12]) >= 2 for row in rows)
+        rows = (_split(line, separator)[:12] for line in sample)
+        # A comma at a cell's end shows that commas, and not blanks, divide the line.
+        return sum(
+            sum(map(is_number, row)) >= 2 and not any(cell.endswith(",") for cell in row) for row in rows
+        )
 
     scores = {separator: score(separator) for separator in "\t;| ,"}
     return next(separator for separator, found in scores.items() if found >= 0.8 * max(scores.values()))
 
 
-def _trimmed(path: Path, numbered: list[tuple[int, list[str]]], kind: str) -> Sheet:
+def trimmed_sheet(path: Path, numbered: list[tuple[int, list[str]]], kind: str) -> Sheet:
     for _, cells in numbered:
         while cells and not cells[-1].strip():
             cells.pop()
     kept = [(line, cells) for line, cells in numbered if cells]
-    return Sheet(path, [cells for _, cells in kept], [line for line, _ in kept], kind)
+    margin = min((next(at for at, cell in enumerate(cells) if cell.strip()) for _, cells in kept), default=0)
+    return Sheet(
+        path, [cells[margin:] if margin else cells for _, cells in kept], [line for line, _ in kept], kind
+    )
 
 
 def sheet_of_text(text: str, path: Path, separator: str | None = None, headings: bool = True) -> Sheet:
@@ -155,54 +159,18 @@ def sheet_of_text(text: str, path: Path, separator: str | None = None, headings:
     if separator == " " and headings:
         # Headings with blanks in them are set apart by wider gaps.
         width = len(next((cells for _, cells in reversed(numbered) if cells), []))
-        for (_, cells), line in zip(numbered[:_MAX_TITLE_ROWS], lines, strict=False):
-            wide = re.split(r"\s{2,}", line.strip().lstrip("#%! "))
+        for (_, cells), line in zip(numbered[:MAX_TITLE_ROWS], lines, strict=False):
+            wide = re.split(r"\s{2,}(?![\s()\[\]])", line.strip().lstrip("#%! "))
             if len(cells) != width:
                 cells[:] = wide if len(wide) == width else _split_spaced(line.lstrip("#%! "))
     names = {"\t": "tab", ";": "semicolon", "|": "bar", " ": "blank", ",": "comma"}
-    return _trimmed(path, numbered, f"{names[separator]}-separated text")
+    return trimmed_sheet(path, numbered, f"{names[separator]}-separated text")
 
 
-def _sheet_of_workbook(raw: bytes, path: Path, name: str | None) -> Sheet:
-    try:
-        import openpyxl
-    except ImportError:
-        raise InputError.at(path, None, "reading xlsx needs openpyxl: pip install openpyxl") from None
-    try:
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > MAX_DATA_BYTES:
-            raise InputError.at(path, None, f"the workbook unpacks to more than {MAX_DATA_BYTES:,} bytes")
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            tables, cell_count = {}, 0
-            for tab in (tab for tab in book.worksheets if name in (None, tab.title)):
-                tab.reset_dimensions()  # the stated size may be wrong, or absurd
-                numbered = []
-                for line, row in enumerate(tab.iter_rows(values_only=True), 1):
-                    if (cell_count := cell_count + len(row) + 10) > MAX_CELLS:
-                        raise InputError.at(path, line, f"the limit is {MAX_CELLS:,} cells")
-                    numbered.append((line, ["" if cell is None else plain_minus(str(cell)) for cell in row]))
-                sheet = _trimmed(path, numbered, f"xlsx, sheet {tab.title!r}")
-                if sum(sum(map(is_number, row[:12])) >= 2 for row in sheet.rows[:_MAX_TITLE_ROWS]) >= 2:
-                    tables[tab.title] = sheet
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError.at(path, None, f"this is not a readable xlsx workbook ({error})") from None
-    if len(tables) != 1:
-        found = "several sheets hold tables" if tables else "no such sheet holds a table of numbers"
-        raise InputError.at(path, None, f"{found}; choose with --sheet from: {', '.join(book.sheetnames)}")
-    return next(iter(tables.values()))
-
-
-def read_text_or_sheet(path: Path, sheet_name: str | None = None) -> str | Sheet:
-    raw = read_bytes(path)
-    if raw.startswith(b"PK\x03\x04"):
-        return _sheet_of_workbook(raw, path, sheet_name)
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError.at(path, None, "this is an old Excel workbook; save it as xlsx or CSV")
-    return decode(raw, path)
-
-
-def read_sheet(path: Path) -> Sheet:
-    content = read_text_or_sheet(path)
-    return content if isinstance(content, Sheet) else sheet_of_text(content, path)
+def only_sheet(sheets: list[Sheet]) -> Sheet:
+    if len(sheets) > 1:
+        names = ", ".join(sheet.name for sheet in sheets[:20])
+        raise InputError.at(
+            sheets[0].path, None, f"several sheets hold tables; choose with --sheet from: {names}"
+        )
+    return sheets[0]

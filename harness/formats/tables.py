@@ -8,27 +8,27 @@ import numpy as np
 from harness.formats.headings import (
     ANGLE_UNITS,
     FREQUENCY_UNITS,
-    GAIN_UNITS,
-    LEVEL_UNITS,
-    POLARISATIONS,
-    Heading,
-    Table,
-    parse_heading,
-    split_table,
-    unit_in,
-    words_of,
 )
+from harness.formats.levels import polarisation_of, read_levels, split_polarisations, stated_polarisation
 from harness.formats.matrix import matrix_as_long_table
-from harness.formats.samples import PatternFile, ReadOptions, Samples, level_power
-from harness.formats.sheet import Sheet
+from harness.formats.samples import PatternFile, ReadOptions, Samples
+from harness.formats.sheet import Sheet, only_sheet
+from harness.formats.table import Table, split_table
 from harness.formats.text import excerpt
-from harness.sphere.directions import Floats
+from harness.sphere.directions import Floats, Ints, floats
 
 COLUMN_ROLES = ("theta", "elevation", "phi", "total", "theta-pol", "phi-pol", "polarisation", "frequency")
 SIMULATED_COLUMN = "simulated"  # marks our own tables of simulated runs
 MAX_FREQUENCIES = 2_000
+_MOST_TAG_VALUES = 50
+_SAME_FREQUENCY = 1e-6
+_DIRECTIVITY_WARNING = (
+    "The file holds directivity, whose total is 0 dB by definition: it says nothing of efficiency"
+)
 _LEVEL_ROLES = {"total": "total", "theta-pol": "theta", "phi-pol": "phi"}
-_TITLE_FREQUENCY = re.compile(r"(?<![\d.,])(\d{1,12}(?:\.\d+)?) ?\(?([kmg]?hz)\b", re.I)
+_TITLE_FREQUENCY = re.compile(
+    r"(?:freq[a-z]*|\bf|\bat|@|^)[\s:=]*(\d{1,12}(?:\.\d+)?) ?\(?([kmg]?hz)\b", re.I | re.M
+)
 
 
 def _with_named_columns(table: Table, options: ReadOptions) -> Table:
@@ -91,150 +91,59 @@ def read_angles(table: Table, unit: str | None = None) -> tuple[Floats, Floats, 
     return theta_deg, phi_deg, f"{meaning}, phi from {excerpt(table.headings[azimuth].text)}, in {unit_name}"
 
 
-def _level_columns(table: Table, quantity: str | None) -> list[int]:
-    """One total, or the theta and phi polarisations."""
-    levels = [c for c in table.columns("level") if table.headings[c].quantity != "loss"]
-    if quantity and any(table.headings[c].quantity == quantity for c in levels):
-        levels = [c for c in levels if table.headings[c].quantity == quantity]
-    if not levels:
-        levels = [index for index, heading in enumerate(table.headings) if heading.role is None]
-        if table.columns("unsupported") or len(levels) != 1:
-            raise table.error(
-                "no column holds EIRP, EIS or gain in dBm, dBW, mW, W or dBi; "
-                "name it with --column total=NAME, and its unit with --unit"
-            )
-    parts = [table.headings[c].polarisation for c in levels]
-    alike = len({table.headings[c].quantity for c in levels} - {None}) <= 1
-    if alike and parts.count("theta") == parts.count("phi") == 1 and len(parts) <= 3:
-        return [levels[parts.index("theta")], levels[parts.index("phi")]]
-    if alike and len(parts) == 2 and parts.count("total") == 1 and None not in parts:
-        return [levels[parts.index("total")]]
-    if parts in (["theta"], ["phi"]):
-        raise table.error(
-            f"{excerpt(table.headings[levels[0]].text)} is one polarisation, and the other is missing; "
-            f"if it holds all the power, say --column total={levels[0] + 1}"
-        )
-    if len(levels) > 1:
-        names = ", ".join(excerpt(table.headings[c].text) for c in levels[:6])
-        raise table.error(
-            f"several columns could hold the level: {names}. Choose with --column total=NAME, "
-            "or --column theta-pol=NAME --column phi-pol=NAME"
-        )
-    return levels
-
-
-def _row_units(table: Table, heading: Heading, others: list[Heading], options: ReadOptions) -> list[str]:
-    """A unit for each row, or one for all."""
-    if options.unit and heading.unit in LEVEL_UNITS and heading.unit not in (options.unit, "db"):
-        raise table.error(f"--unit {options.unit} contradicts the heading {excerpt(heading.text)}")
-    if unit := options.unit or (heading.unit if heading.unit in LEVEL_UNITS else None):
-        return [unit]
-    if (column := table.one_column("unit")) is not None:
-        cells = table.body.cells(column)
-        known = {cell: unit_in(cell) or "" for cell in dict.fromkeys(cells)}
-        for cell, unit in known.items():
-            if unit not in LEVEL_UNITS:
-                raise table.body.error(cells.index(cell), f"{excerpt(cell)} is not a unit of power or gain")
-        return [known[cell] for cell in cells]
-    nearby = {other.unit or "" for other in others} & set(LEVEL_UNITS) or {
-        word for word in words_of(table.title) if word in ("dbm", "dbw", "dbi", "mw")
-    }
-    if len(nearby) != 1:
-        raise table.error(f"{excerpt(heading.text)} has no unit; give --unit dBm, dBW, mW, W, dBi or linear")
-    return list(nearby)
-
-
-def _quantity(table: Table, heading: Heading, unit: str, options: ReadOptions) -> str:
-    in_title = {parse_heading(word).quantity for word in words_of(table.title)} & {"eirp", "eis", "gain"}
-    if {"trs", "tis"} & set(words_of(table.title)):
-        in_title.add("eis")
-    stated = heading.quantity or (in_title.pop() if len(in_title) == 1 and not options.quantity else None)
-    if options.quantity and stated and options.quantity != stated:
-        raise table.error(f"--quantity {options.quantity} contradicts the heading {excerpt(heading.text)}")
-    quantity = (
-        options.quantity or stated or ("gain" if unit == "dbi" else None if unit in GAIN_UNITS else "eirp")
+def _spare_columns(table: Table, used: list[int]) -> dict[int, list[str]]:
+    spare = (
+        c
+        for c, heading in enumerate(table.headings)
+        if heading.role in (None, "level", "unsupported") and c not in used
     )
-    if quantity is None or (quantity == "gain") != (unit in GAIN_UNITS):
-        raise table.error(
-            f"{excerpt(heading.text)} in {unit} is neither an absolute power (dBm, dBW, mW, W) nor a gain; "
-            "say which with --quantity and --unit"
-        )
-    return quantity
+    return {column: cells for column in spare if any(cells := table.body.cells(column))}
 
 
-def _read_levels(table: Table, options: ReadOptions) -> tuple[str, Floats, str]:
-    columns = _level_columns(table, options.quantity)
-    headings = [table.headings[column] for column in columns]
-    power = np.empty((len(table.body.rows), len(columns)))
-    for place, (column, heading) in enumerate(zip(columns, headings, strict=True)):
-        units, levels = np.array(_row_units(table, heading, headings, options)), table.numbers(column)
-        named = replace(heading, quantity=heading.quantity or headings[place - 1].quantity)
-        quantities = {_quantity(table, named, unit, options) for unit in set(units.tolist())}
-        if len(quantities) > 1:
-            raise table.error("the rows mix units of power and of gain")
-        quantity = quantities.pop()
-        for unit in set(units.tolist()):
-            rows = np.flatnonzero(np.broadcast_to(units == unit, levels.shape))
-            power[rows, place], absurd = level_power(levels[rows], unit, quantity)
-            if absurd is not None:
-                cause = (
-                    f"{heading.text}: {levels[rows[absurd]]:g} {unit} is not a possible {quantity.upper()}"
-                )
-                raise table.body.error(int(rows[absurd]), cause)
-    stated = (
-        options.quantity or any(heading.quantity for heading in headings) or "eirp" in words_of(table.title)
-    )
-    if quantity == "eirp" and not stated and power.max() < 1e-6:
-        raise table.error(
-            "every level is under -60 dBm, as a sensitivity would be; say --quantity eis or eirp"
-        )
-    sources = " + ".join(excerpt(heading.text) for heading in headings)
-    return (
-        quantity,
-        power,
-        f"{'gain' if quantity == 'gain' else quantity.upper()} from {sources}, in {units[0]}",
-    )
+def _channels(frequencies_hz: Floats) -> tuple[Floats, Ints]:
+    """The distinct frequencies, and each row's. A counter's read-back may jitter."""
+    exact, which = np.unique(frequencies_hz, return_inverse=True)
+    opens = np.diff(exact, prepend=-1) > _SAME_FREQUENCY * exact
+    return floats([np.median(group) for group in np.split(exact, np.flatnonzero(opens)[1:])]), (
+        np.cumsum(opens) - 1
+    )[which]
 
 
-def _split_polarisations(table: Table, column: int, total: Floats) -> Floats:
-    cells = table.body.cells(column)
-    known = {}
-    for cell in dict.fromkeys(cells):
-        words = [word.removeprefix("e") for word in words_of(cell) if word not in ("pol", "e")]
-        known[cell] = (
-            "total" if words == ["total"] else POLARISATIONS.get(words[0]) if len(words) == 1 else None
-        )
-        if known[cell] is None:
-            raise table.body.error(
-                cells.index(cell), f"{excerpt(cell)} is not a polarisation (theta, phi, V or H)"
-            )
-    if set(known.values()) == {"total"}:
-        return total
-    if not {"theta", "phi"} <= set(known.values()):
-        raise table.error(f"every row has the polarisation {excerpt(cells[0])}; the other one is missing")
-    parts = np.array([known[cell] for cell in cells])
-    return np.where(parts[:, None] == np.array(["theta", "phi"]), total, np.nan)
-
-
-def read_table(sheet: Sheet, options: ReadOptions) -> PatternFile:
+def _read_sheet(sheet: Sheet, options: ReadOptions, paired: bool) -> PatternFile:
+    """`paired` says that another sheet holds the other polarisation."""
     matrix = matrix_as_long_table(sheet)
     table = _with_named_columns(matrix or split_table(sheet), options)
     theta_deg, phi_deg, angle_meaning = read_angles(table, options.angle_unit)
-    quantity, power, level_meaning = _read_levels(table, options)
-    if (column := table.one_column("polarisation")) is not None and power.shape[1] == 1:
-        power = _split_polarisations(table, column, power)
+    quantity, power, level_meaning, level_columns = read_levels(table, options)
+    spare, column = _spare_columns(table, level_columns), table.one_column("polarisation")
+    few_valued = {c: kinds for c, cells in spare.items() if len(kinds := set(cells)) <= _MOST_TAG_VALUES}
+    if column is None:  # under some other heading
+        column = next((c for c, kinds in few_valued.items() if all(map(polarisation_of, kinds))), None)
+    if column is not None and power.shape[1] == 1:
+        spare.pop(column, None)
+        power = split_polarisations(table, column, power)
         level_meaning += ", a row for each polarisation" if power.shape[1] == 2 else ""
+    elif power.shape[1] == 1 and "total" not in options.columns and (part := stated_polarisation(table)):
+        if not paired:
+            raise table.error(
+                f"the table holds only the {part} polarisation; if that is all the power, "
+                "name its column with --column total=NAME"
+            )
+        power = np.where(np.array(["theta", "phi"]) == part, power, np.nan)
     if (column := table.one_column("frequency")) is not None:
         frequencies_hz = table.frequencies_hz(column, options.frequency_unit)
     else:
         named = _TITLE_FREQUENCY.findall(table.title)
         only_hz = float(named[0][0]) * FREQUENCY_UNITS[named[0][1].lower()] if len(named) == 1 else 0.0
         frequencies_hz = np.full(len(power), only_hz)
-    distinct, which = np.unique(frequencies_hz, return_inverse=True)
+    distinct, which = _channels(frequencies_hz)
     if len(distinct) > MAX_FREQUENCIES:
         raise table.error(f"there are {len(distinct):,} frequencies; the limit is {MAX_FREQUENCIES:,}")
     column = table.one_column("weight")
     weights = None if column is None or not all(table.body.cells(column)) else table.numbers(column)
+    tags = {
+        table.headings[c].text: np.unique(spare[c], return_inverse=True)[1] for c in few_valued if c in spare
+    }
     lines, used = np.array(table.body.lines), ~np.isnan(power).all(axis=1)
     samples = []
     for index, frequency_hz in enumerate(distinct.tolist()):
@@ -248,8 +157,29 @@ def read_table(sheet: Sheet, options: ReadOptions) -> PatternFile:
                 lines[rows],
                 frequency_hz or None,
                 weights=None if weights is None else weights[rows],
+                warnings=(_DIRECTIVITY_WARNING,)
+                * (quantity == "gain" and bool(re.search(r"(?i)\bdir", level_meaning))),
+                tags={name: values[rows] for name, values in tags.items()},
             )
         )
     simulated = any(heading.text == SIMULATED_COLUMN for heading in table.headings)
     layout = "a matrix" if matrix else "a table"
-    return PatternFile([f"{layout} in {sheet.kind}", angle_meaning, level_meaning], samples, simulated)
+    meaning = [f"{layout} in {sheet.kind}", angle_meaning, level_meaning]
+    if unused := [
+        excerpt(table.headings[c].text) for c in spare if table.headings[c].text not in ("", SIMULATED_COLUMN)
+    ]:
+        meaning.append(f"not used: {', '.join(unused[:12])}")
+    return PatternFile(meaning, samples, simulated)
+
+
+def read_tables(sheets: list[Sheet], options: ReadOptions) -> PatternFile:
+    """One sheet, or a workbook with a sheet for each polarisation."""
+    if len(sheets) == 2 and all(polarisation_of(sheet.name) for sheet in sheets):
+        first, second = (_read_sheet(sheet, options, paired=True) for sheet in sheets)
+        alike = [[(one.quantity, one.frequency_hz) for one in part.samples] for part in (first, second)]
+        if alike[0] == alike[1] and all(np.isnan(part.samples[0].power).any() for part in (first, second)):
+            joined = [one.joined(other) for one, other in zip(first.samples, second.samples, strict=True)]
+            return PatternFile(
+                [*first.meaning, f"the other polarisation from sheet {sheets[1].name!r}"], joined
+            )
+    return _read_sheet(only_sheet(sheets), options, paired=False)

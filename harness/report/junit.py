@@ -22,7 +22,7 @@ def _limit_verdicts(one: MeasurementResult | Average, guarded: bool) -> Iterator
     verdicts = [judge(one.value, side, guard_db, doubtful=False) for side in sides]
     if one.verdict not in verdicts:  # withheld, for a reason other than the margin
         verdicts = [one.verdict] * len(sides)
-    yield from zip(map(wording.limits, sides), verdicts, strict=True)
+    yield from zip((wording.limits(side, one.unit) for side in sides), verdicts, strict=True)
     if not sides and isinstance(one, MeasurementResult):
         yield "measured", one.verdict or PASS
 

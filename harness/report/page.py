@@ -128,7 +128,7 @@ def report_html(outcome: Outcome, versions: str) -> str:
             {
                 "name": group[0].result.name,
                 "sweep": sweep,
-                "sections": sorted(sections, key=lambda s: not s["open"]),
+                "sections": sections,
             }
         )
     documents = {

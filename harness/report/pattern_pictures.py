@@ -144,17 +144,19 @@ class PatternPictures:
                 markeredgecolor=INK,
                 label="peak",
             )
+        for number, edge_deg in enumerate(at for at in self._result.band_deg if 0 < at < 180):
+            axes.axhline(edge_deg, color=ALERT, linestyle="--", label=None if number else "edge of the band")
         sphere_map(axes)
-        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False, fontsize=8)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=5, frameon=False, fontsize=8)
         return figure
 
     def cuts(self) -> Figure:
         figure, turn_deg = new_figure(6.4, 2.7), np.linspace(0, 360, 361)
         from_z_deg, far_side = np.minimum(turn_deg, 360 - turn_deg), 180.0 * (turn_deg > 180)
         planes = (
-            ("theta 90, against phi", np.full(361, 90.0), turn_deg),
-            ("phi 0 (right) and 180, against theta", from_z_deg, far_side),
-            ("phi 90 (right) and 270, against theta", from_z_deg, far_side + 90),
+            ("phi, at theta 90", np.full(361, 90.0), turn_deg),
+            ("theta, at phi 180 and 0", from_z_deg, far_side),
+            ("theta, at phi 270 and 90", from_z_deg, far_side + 90),
         )
         for number, (title, theta_deg, phi_deg) in enumerate(planes):
             axes: Any = figure.add_subplot(1, 3, number + 1, projection="polar")

@@ -7,7 +7,7 @@ from harness.runfolder.setup import Limits
 from harness.uncertainty.budget import DIVISORS, SYSTEMATIC, Term
 
 SIMULATED = "SIMULATED: no real device or instrument was measured"
-UNFINISHED = "UNFINISHED: the run is not complete, so there is no verdict"
+UNFINISHED = "UNFINISHED: there is no verdict until ota-harness resume has completed the run"
 TERM_HEADINGS = ("Term", "Source", "Value, dB", "Distribution", "Divisor", "Standard, dB", "Note")
 _FILLED_NAMED = 4
 
@@ -31,9 +31,9 @@ def level(value: float | None, unit: str, digits: int = 2) -> str:
     return "no result" if value is None else f"{round(value, digits) + 0.0:.{digits}f} {unit}"
 
 
-def limits(given: Limits) -> str:
+def limits(given: Limits, unit: str) -> str:
     parts = [
-        f"{words} {at:g} dBm"
+        f"{words} {at:g} {unit}"
         for words, at in (("at least", given.min), ("at most", given.max))
         if at is not None
     ]
@@ -58,6 +58,8 @@ def _filled(result: MeasurementResult) -> str:
             f"theta {theta:.4g}" + (f", phi {phi:.4g}" if 0 < theta < 180 else "")
             for theta, phi in result.filled
         )
+    elif len(phis := [phi for theta, phi in result.filled if 60 < theta < 120]):
+        where = f"phi {min(phis):.4g} to {max(phis):.4g}, and any others that the map shows"
     else:
         sides = [[theta for theta, _ in result.filled if (theta > 90) == south] for south in (False, True)]
         where = " and ".join(
@@ -103,8 +105,8 @@ def facts(result: MeasurementResult) -> Iterator[tuple[str, str]]:
     yield "Measured", f"{result.points:,}{planned} points, {result.readings:,} readings"
     if result.filled:
         yield "Filled in", _filled(result)
-    if limits(result.limits):
-        yield "Limits", limits(result.limits) + (f": {result.verdict}" if result.verdict else "")
+    if limits(result.limits, result.unit):
+        yield "Limits", limits(result.limits, result.unit) + (f": {result.verdict}" if result.verdict else "")
 
 
 def term_rows(terms: Sequence[Term]) -> list[tuple[str, ...]]:
@@ -155,7 +157,7 @@ def summary_rows(result: Result, sign: str = "+/-") -> list[tuple[str, ...]]:
             frequency(one.frequency_hz),
             level(one.value, one.unit),
             expanded(one.uncertainty, sign),
-            limits(one.limits),
+            limits(one.limits, one.unit),
             one.verdict or "",
         )
         for one in result.results
@@ -165,8 +167,11 @@ def summary_rows(result: Result, sign: str = "+/-") -> list[tuple[str, ...]]:
             one.name,
             "average",
             level(one.value, one.unit),
-            "" if one.expanded_db is None else f"{sign} {one.expanded_db:.2f} dB",
-            limits(one.limits),
+            ""
+            if one.expanded_db is None
+            else f"{sign} {one.expanded_db:.2f} dB"
+            + " or more" * any(row[0] == one.name and row[3].endswith("more") for row in rows),
+            limits(one.limits, one.unit),
             one.verdict or "",
         )
         for one in result.averages

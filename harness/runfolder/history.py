@@ -73,7 +73,6 @@ class Check:
     power: float
     change_db: float
     spread_db: float | None
-    repeats: int
     outcome: str
 
 
@@ -139,7 +138,6 @@ class History:
             _finite(record["power"]),
             _finite(record["change_db"]),
             spread_db,
-            int(record["repeats"]),
             str(record["outcome"]),
         )
         self.checks.append(check)

@@ -120,4 +120,4 @@ class SimulatedBench:
         if request.action != "read":
             return ""
         model.set_frequency(value)
-        return f"{max(model.get_reading(), -200):.4f}"
+        return f"{max(model.get_reading(), -200):+.4f}"

@@ -120,7 +120,7 @@ class Chamber:
     def signal(self, tuned_hz: float, port: str | None) -> tuple[float, float]:
         """The power in mW at a receiver, and its frequency."""
         generated, keyed = self.generated.value, self.keyed.value
-        if generated and not self.job.passive:
+        if generated and self.job.reference_gain:
             frequency_hz, feed_mw = generated.frequency_hz, linear(generated.change_db)
             if self.mounted == "through":
                 return feed_mw, frequency_hz

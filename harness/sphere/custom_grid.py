@@ -31,7 +31,7 @@ def custom_grid(points: Sequence[Direction], weights: Sequence[float] | None = N
         caps = grid_of_rings(added, int(grid.rings.counts.max()), "")
         cap_theta, cap_phi = caps.theta_deg.tolist(), caps.phi_deg.tolist()
     else:
-        radius_deg, hole = empty_circles(grid.vectors)
+        radius_deg, hole, _ = empty_circles(grid.vectors)
         if hole:
             raise SphereError(f"the points leave a hole: {hole}", "points")
         cap_theta, cap_phi = cap_points(theta, radius_deg)

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from harness.sphere.bands import band_share
 from harness.sphere.directions import Floats, SphereError, angles_deg, floats
+from harness.sphere.ring_recognition import missing_ring
 
 
-def empty_circles(vectors: Floats) -> tuple[float, str | None]:
-    """The usual radius of the empty circles between points, and the worst hole outside the polar caps."""
+def empty_circles(vectors: Floats) -> tuple[float, str | None, float]:
+    """The usual radius of the empty circles between points; the worst hole but for the caps; its area."""
     from scipy.spatial import ConvexHull, QhullError
 
     if len(vectors) < 4 or np.linalg.svd(vectors - vectors.mean(axis=0), compute_uv=False)[2] ** 2 < (
@@ -31,11 +33,14 @@ def empty_circles(vectors: Floats) -> tuple[float, str | None]:
     areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
     usual_deg = float(radii_deg[small[np.searchsorted(np.cumsum(areas), areas.sum() / 2)]])
     worst = inner[-1]
-    if radii_deg[worst] <= min(max(3 * usual_deg, 3.0), 75):
-        return usual_deg, None
-    return usual_deg, (
-        f"nothing within {radii_deg[worst]:.0f} degrees of theta {theta[worst]:.0f}, phi {phi[worst]:.0f}"
-    )
+    if radii_deg[worst] > min(max(3 * usual_deg, 3.0), 75):
+        where = (
+            f"nothing within {radii_deg[worst]:.0f} degrees of theta {theta[worst]:.0f}, phi {phi[worst]:.0f}"
+        )
+        return usual_deg, where, float(1 - np.cos(np.radians(radii_deg[worst] - usual_deg))) / 2
+    if gap := missing_ring(span):
+        return usual_deg, f"nothing between theta {gap[0]:.4g} and {gap[1]:.4g}", band_share(gap) / 2
+    return usual_deg, None, 0.0
 
 
 def cap_points(theta: Floats, radius_deg: float) -> tuple[list[float], list[float]]:

@@ -19,8 +19,8 @@ from harness.sphere.directions import (
 from harness.sphere.grid import Grid, grid_of_rings
 from harness.sphere.holes import cap_points, empty_circles
 from harness.sphere.ring_recognition import RingSet
+from harness.sphere.unreachable import MAX_MISSING_SHARE
 
-_FILL_HINT = "Measure what is missing, or fill it from its neighbours with --fill-holes"
 _PAIRING_DEG = 1.5
 
 
@@ -32,6 +32,7 @@ class Placed:
     values: Floats
     point_of_row: Ints  # -1 for a row that was resampled
     warnings: tuple[str, ...] = ()
+    hole_share: float = 0.0  # of the sphere, interpolated across holes on request
 
     @property
     def measured(self) -> Mask:
@@ -59,6 +60,12 @@ def _means(point_of_row: Ints, values: Floats, count: int) -> Floats:
     return np.stack(columns, axis=1)
 
 
+def _remedy(hole_share: float) -> str:
+    if hole_share > MAX_MISSING_SHARE:
+        return f"That is {hole_share:.0%} of the sphere, which is too much to fill in"
+    return "Measure what is missing, or fill it from its neighbours with --fill-holes"
+
+
 def _lone_polarisation(row: int) -> SphereError:
     return SphereError("this direction has one polarisation and lacks the other", row=row)
 
@@ -84,16 +91,20 @@ def _place_on_rings(rings: RingSet, phi: Floats, values: Floats, fill_holes: boo
         for ring in range(present[0], present[-1])
         if not sizes[ring]
     ]
+    hole_share = 0.0
     for ring, layout in layouts.items():
         rows, theta_deg = rows_of[ring], rings.theta_deg[ring]
+        ring_share = float(np.sin(np.radians(theta_deg)) * np.radians(rings.step_deg) / 2)
         if layout and layout[0] < 0.55 * usual * np.sin(np.radians(theta_deg)):
+            hole_share += ring_share * (1 - layout[0] / usual)
             holes.append((f"the ring at theta {theta_deg:.6g} has only {layout[0]} points", int(rows[-1])))
-        elif layout is None and (gap := ring_recognition.hole_in_ring(phi[rows])):
+        elif layout is None and (gap := ring_recognition.hole_in_ring(phi[rows], theta_deg, rings.step_deg)):
+            hole_share += ring_share * max(gap[1] - gap[0] - 360 / max(usual, len(rows)), 0) / 360
             cause = f"at theta {theta_deg:.6g} there is no row between phi {gap[0]:.6g} and {gap[1]:.6g}"
             holes.append((cause, int(rows[np.argmin(np.abs(phi[rows] - gap[0]))])))
-    if holes and not fill_holes:
+    if holes and (not fill_holes or hole_share > MAX_MISSING_SHARE):
         more = f" (and {len(holes) - 1} more holes)" if len(holes) > 1 else ""
-        raise SphereError(f"the grid has a hole: {holes[0][0]}{more}. {_FILL_HINT}", row=holes[0][1])
+        raise SphereError(f"the grid has a hole: {holes[0][0]}{more}. {_remedy(hole_share)}", row=holes[0][1])
 
     counts, firsts = zip(*[layouts.get(ring) or (usual, 0.0) for ring in range(len(sizes))], strict=True)
     grid = grid_of_rings(rings.theta_deg, counts, _describe(rings, stepped, circles), firsts)
@@ -109,17 +120,23 @@ def _place_on_rings(rings: RingSet, phi: Floats, values: Floats, fill_holes: boo
                 raise _lone_polarisation(int(rows[lone][0]))
             point_of_row[rows] = starts[ring] + places
         else:
-            ring_values = np.stack([_swept(rows, phi, column, count, fill_holes) for column in values.T], 1)
+            ring_values = np.stack(
+                [
+                    _swept(rows, phi, column, count, 1080 if fill_holes else rings.step_deg)
+                    for column in values.T
+                ],
+                1,
+            )
         placed[starts[ring] : starts[ring] + count] = ring_values
     warnings = (
         (f"{len(holes)} hole(s) filled from neighbouring points; first: {holes[0][0]}",) if holes else ()
     )
-    return Placed(grid, placed, point_of_row, warnings)
+    return Placed(grid, placed, point_of_row, warnings, hole_share)
 
 
-def _swept(rows: Ints, phi: Floats, column: Floats, count: int, fill_holes: bool) -> Floats:
+def _swept(rows: Ints, phi: Floats, column: Floats, count: int, step_deg: float) -> Floats:
     given = rows[~np.isnan(column[rows])]
-    if not len(given) or (not fill_holes and ring_recognition.hole_in_ring(phi[given])):
+    if not len(given) or (len(given) < len(rows) and ring_recognition.hole_in_ring(phi[given], 90, step_deg)):
         raise _lone_polarisation(int(rows[0]))
     return ring_recognition.resample_ring(phi[given], column[given], count)
 
@@ -155,9 +172,9 @@ def _place_scattered(theta: Floats, phi: Floats, values: Floats, fill_holes: boo
             if apart.any():
                 raise _lone_polarisation(int(rows[apart][0]))
 
-    radius_deg, hole = empty_circles(vectors[points])
-    if hole and not fill_holes:
-        raise SphereError(f"the points leave a hole: {hole}. {_FILL_HINT}")
+    radius_deg, hole, hole_share = empty_circles(vectors[points])
+    if hole and (not fill_holes or hole_share > MAX_MISSING_SHARE):
+        raise SphereError(f"the points leave a hole: {hole}. {_remedy(hole_share)}")
     cap_theta, cap_phi = cap_points(theta[points], radius_deg)
     grid = Grid(
         np.append(theta[points], cap_theta),
@@ -165,4 +182,6 @@ def _place_scattered(theta: Floats, phi: Floats, values: Floats, fill_holes: boo
         f"{len(points):,} scattered points",
     )
     placed = np.vstack([placed, np.full((len(cap_theta), values.shape[1]), np.nan)])
-    return Placed(grid, placed, point_of_row, (f"a hole was filled from its edge: {hole}",) if hole else ())
+    return Placed(
+        grid, placed, point_of_row, (f"a hole was filled from its edge: {hole}",) if hole else (), hole_share
+    )

@@ -1,5 +1,6 @@
 """Recognises rings of constant theta in angles that jitter, repeat or come in any order."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,13 +30,40 @@ def _tolerance_deg(step_deg: float) -> float:
     return min(0.2 * step_deg, _MAX_JITTER_DEG)
 
 
-def find_rings(theta_deg: Floats) -> RingSet | None:
+def _theta_clusters(theta_deg: Floats) -> list[Floats] | None:
     ordered = np.sort(theta_deg)
     gaps = np.diff(ordered)
-    if ordered[-1] - ordered[0] < 2 * _MAX_JITTER_DEG:
-        raise SphereError(f"every row has theta near {ordered[0]:.4g} degrees: a single cut is no sphere")
     clusters = np.split(ordered, np.flatnonzero(gaps > min(0.35 * gaps.max(), _MAX_JITTER_DEG)) + 1)
     if len(clusters) < 2 or len(theta_deg) < 2 * len(clusters):
+        return None
+    # A stray read-back is no ring of its own.
+    stray = max(map(len, clusters)) // 10
+    return [
+        rows
+        for number, rows in enumerate(clusters)
+        if len(rows) > min(stray, 2) or number in (0, len(clusters) - 1)
+    ]
+
+
+def missing_ring(theta_deg: Floats) -> tuple[float, float] | None:
+    """For rings that fit no known grid: the ends of a gap much wider than those on either side."""
+    clusters = _theta_clusters(theta_deg) or []
+    if len(clusters) < 4 or len(theta_deg) < 8 * len(clusters):
+        return None
+    gaps = floats([below[0] - above[-1] for above, below in itertools.pairwise(clusters)])
+    beside = np.maximum(np.append(gaps[1:], 0), np.insert(gaps[:-1], 0, 0))
+    widest = int(np.argmax(gaps / beside))
+    return (
+        (float(clusters[widest][-1]), float(clusters[widest + 1][0]))
+        if gaps[widest] > max(1.7 * beside[widest], 2 * _MAX_JITTER_DEG)
+        else None
+    )
+
+
+def find_rings(theta_deg: Floats) -> RingSet | None:
+    if np.ptp(theta_deg) < 2 * _MAX_JITTER_DEG:
+        raise SphereError(f"every row has theta near {theta_deg[0]:.4g} degrees: a single cut is no sphere")
+    if (clusters := _theta_clusters(theta_deg)) is None:
         return None
     centres = floats([cluster[len(cluster) // 2] for cluster in clusters])
     typical_deg = float(np.sort(np.diff(centres))[(len(centres) - 2) // 2])
@@ -51,12 +79,11 @@ def find_rings(theta_deg: Floats) -> RingSet | None:
     for kind, rings_deg in candidates:
         of_row = np.searchsorted((rings_deg[:-1] + rings_deg[1:]) / 2, theta_deg)
         misses_deg = np.abs(theta_deg - rings_deg[of_row])
-        # Jitter scatters about a ring; rings that all lie to one side of it are some other grid's.
-        centre_misses_deg = np.abs(centres[:, None] - rings_deg).min(axis=1)
-        if (
-            misses_deg.max() <= _tolerance_deg(step_deg)
-            and centre_misses_deg.max() <= _CENTRE_MISS_DEG + spread_deg
-        ):
+        # A read-back may have one offset. Rings that each miss in their own way are some other grid's.
+        offsets_deg = centres - rings_deg[np.abs(centres[:, None] - rings_deg).argmin(axis=1)]
+        alike = len(centres) < 4 or np.ptp(offsets_deg[1:-1]) <= _CENTRE_MISS_DEG + 2 * spread_deg
+        near = np.quantile(misses_deg, 0.99) <= _tolerance_deg(step_deg) and misses_deg.max() <= step_deg / 4
+        if near and alike:
             return RingSet(rings_deg, of_row, kind)
     return None
 
@@ -79,7 +106,7 @@ def even_ring(phi_deg: Floats) -> tuple[int, float] | None:
     return None
 
 
-def hole_in_ring(phi_deg: Floats) -> tuple[float, float] | None:
+def hole_in_ring(phi_deg: Floats, theta_deg: float, ring_step_deg: float) -> tuple[float, float] | None:
     """The ends of the widest gap in an uneven ring, if points are missing there."""
     ordered, gaps = _gaps_round(phi_deg)
     widest = int(np.argmax(gaps))
@@ -87,8 +114,13 @@ def hole_in_ring(phi_deg: Floats) -> tuple[float, float] | None:
     steps = steps[steps > min(_FINE_GAP_DEG, 0.2 * gaps[widest])]
     usual_deg = float(np.median(steps)) if len(steps) else 0.0
     stepped = len(steps) > 0 and np.mean(np.abs(steps - usual_deg) <= 0.15 * usual_deg) >= 0.6
-    allowed_deg = max(_FINE_GAP_DEG, 1.6 * usual_deg) if stepped else max(_SWEPT_GAP_DEG, 1.6 * usual_deg)
-    if gaps[widest] <= allowed_deg:
+    half_a_ring_deg = ring_step_deg / 2 / max(float(np.sin(np.radians(theta_deg))), 0.1)
+    allowed_deg = (
+        max(_FINE_GAP_DEG, 1.6 * usual_deg)
+        if stepped
+        else max(_SWEPT_GAP_DEG, 1.6 * usual_deg, half_a_ring_deg)
+    )
+    if gaps[widest] <= max(allowed_deg, ring_step_deg / 3):
         return None
     return float(ordered[widest]), float(ordered[widest] + gaps[widest])
 

@@ -7,6 +7,8 @@ import pytest
 
 import harness
 from drivers.ets import EmCenter
+from harness.simulation.mechanics import PositionerModel
+from harness.simulation.radios import DeviceControlModel
 from tests.benchmarks.soak import soak_once
 from tests.support import COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, journal, term
 
@@ -57,8 +59,10 @@ def test_a_lasting_overload_makes_the_bench_safe(lab):
     ):
         assert text in done.stderr
     assert [
-        line.split("'")[1] for line in (lab.folder / "run/traffic.log").read_text().splitlines()[-3:]
-    ] == ["1A:ST", "1B:ST", "tx off"]
+        line.split("'")[1]
+        for line in (lab.folder / "run/traffic.log").read_text().splitlines()
+        if ">" in line
+    ][-5:-2] == ["1A:ST", "1B:ST", "tx off"]
     assert json.loads(done.stdout)["status"] == "incomplete"
     assert "<error" in (lab.folder / "j.xml").read_text()
     resumed = lab.json("resume", "run", "--no-html")
@@ -188,3 +192,59 @@ def test_only_what_a_dead_device_spoilt_is_measured_again(lab, device):
 def test_a_device_that_never_attaches(lab):
     with pytest.raises(harness.BenchError, match="did not connect within 60 s"):
         lab.run({"measure": "trs", "grid": COARSE}, tester=TESTER, path_loss=120)
+
+
+def test_accepting_a_silent_device_keeps_the_good_readings(lab):
+    with pytest.raises(harness.BenchError, match="gone silent") as stop:
+        lab.run(LIMITED, simulation=failing("dead-device", "receiver", 6 + 124))
+    dead = lab.bench(simulation={"dut": TILTED_DIPOLE | {"trp": -150}})
+    run = harness.resume(stop.value.folder, bench=dead, accept_drift=True, html=False)
+    assert (run.results[0].value, run.verdict) == (pytest.approx(20), "inconclusive")
+
+
+def test_a_device_that_died_before_a_stop_is_found_out(lab):
+    simulation = failing("dead-device", "receiver", 60)
+    simulation["faults"] += [{"kind": "stall", "instrument": "positioner", "after": 45}]
+    with pytest.raises(harness.BenchError, match="stalled") as stop:
+        lab.run(simulation=simulation)
+    assert harness.resume(stop.value.folder, html=False).results[0].value == pytest.approx(20)
+
+
+def test_retuning_does_not_hide_a_device_that_stopped(lab, monkeypatch):
+    tune = DeviceControlModel.set_frequency
+
+    def reviving(model, text):
+        model.chamber.dead = False
+        tune(model, text)
+
+    monkeypatch.setattr(DeviceControlModel, "set_frequency", reviving)
+    plan = {"frequencies": ["2 GHz", "3 GHz"], "sweep": "per-sphere"}
+    for after in (80, 200):
+        with pytest.raises(harness.BenchError, match="gone silent") as stop:
+            lab.run(plan, dut=TEMPLATES["dut"], simulation=failing("dead-device", "receiver", after))
+        assert [one.value for one in harness.resume(stop.value.folder, html=False).results] == pytest.approx(
+            [20, 20]
+        )
+
+
+def test_a_device_that_was_never_on_is_pointed_out(lab):
+    result = lab.one(simulation={"dut": TILTED_DIPOLE | {"trp": -150}, "noise": 0.2})
+    assert "Is the device transmitting?" in result.warnings[-1]
+
+
+def test_an_axis_that_runs_away_is_stopped(lab, monkeypatch):
+    monkeypatch.setattr(PositionerModel, "_go", lambda model, to_deg: model.axis.seek(min(2 * to_deg, 180)))
+    with pytest.raises(harness.BenchError, match=r"theta axis is at (9[5-9]|10\d).* should be at 0 to 90"):
+        lab.run()
+
+
+def test_an_axis_that_does_not_stop_is_named(lab, monkeypatch):
+    monkeypatch.setattr(PositionerModel, "do_stop", lambda model: None)
+    with pytest.raises(harness.BenchError, match="axis may still be moving"):
+        lab.run(simulation=failing("stall", "positioner", 3))
+
+
+def test_an_untuned_tester_is_silenced_for_each_noise_floor(lab):
+    entries = [{"type": "trp", "grid": COARSE}, "trp"]
+    run = lab.run({"measure": entries}, tester=TESTER | {"tune": False}, dut="tester")
+    assert [one.warnings for one in run.results] == [[], []]

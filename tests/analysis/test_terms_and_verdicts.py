@@ -57,7 +57,14 @@ def test_the_rules_bias(lab):
 
 def test_the_cap_grows_when_the_beam_points_into_it(lab):
     def measured(tilt_deg):
-        device = {"pattern": "array", "rows": 4, "columns": 4, "trp": 0, "orientation": [0, tilt_deg, 0]}
+        device = {
+            "pattern": "array",
+            "rows": 4,
+            "columns": 4,
+            "phi_width": 100,
+            "trp": 0,
+            "orientation": [0, tilt_deg, 0],
+        }
         return lab.one(FINE, positioner=positioner(theta={"max": 150}), simulation={"dut": device})
 
     away, into = measured(-90), measured(90)

@@ -10,7 +10,7 @@ from shutil import which
 import numpy as np
 
 import harness
-from harness.formats.pattern_files import load_pattern
+from harness.formats.smooth_patterns import load_pattern
 from harness.resources import CONFIGS
 from harness.sphere.directions import random_rotations
 from harness.sphere.patterns import DipoleCluster, PlanarArray

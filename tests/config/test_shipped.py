@@ -34,12 +34,12 @@ def test_every_example_is_run_here():
 
 
 @pytest.mark.parametrize(
-    ("plan", "true_trp_dbm"), [("trp", 23), ("fr1", 23), ("fr2", 21), ("passive", 10 - 1.5 - 0.5)]
+    ("plan", "true_total_db"), [("trp", 23), ("fr1", 23), ("fr2", 21), ("passive", -0.5)]
 )
-def test_examples_run(lab, plan, true_trp_dbm):
+def test_examples_run(lab, plan, true_total_db):
     results = lab.json("run", plan, "--bench", EXAMPLES[plan], "--simulate", "--no-html")["results"]
-    trp = next(result for result in results if result["measure"] == "trp")
-    assert trp["value"] == pytest.approx(true_trp_dbm, abs=2 * trp["uncertainty"]["sampling_db"])
+    trp = next(result for result in results if result["measure"] in ("trp", "efficiency"))
+    assert trp["value"] == pytest.approx(true_total_db, abs=2 * trp["uncertainty"]["sampling_db"])
 
 
 def test_the_starter_files_run_and_are_never_overwritten(lab):

@@ -17,7 +17,7 @@ class Stranger(contextlib.ExitStack):
         super().__init__()
         self.angles, self.closed, self.unit = {"1A": 30.0, "1B": 100.0}, set(), "DBM"
         self.commands, self.readings, self.on_reading, self.open_links = [], 0, on_reading, 0
-        resources = [self._serve(answer) for answer in (self._controller, self._switch, self._meter)]
+        resources = [self.serve(answer) for answer in (self._controller, self._switch, self._meter)]
         self.bench = {
             "visa": "@py",
             "positioner": positioner(resource=resources[0], settle=0, poll=0.002),
@@ -25,7 +25,7 @@ class Stranger(contextlib.ExitStack):
             "receiver": BENCH["receiver"] | {"resource": resources[2], "timeout": 0.5},
         }
 
-    def _serve(self, answer):
+    def serve(self, answer):
         chamber = self
 
         class Handler(socketserver.StreamRequestHandler):

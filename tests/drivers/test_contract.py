@@ -94,7 +94,7 @@ def test_survives_each_link_fault(lab, role, settings):
         lab,
         role,
         settings,
-        [{"kind": kind, "instrument": role, "after": 2 + 3 * n} for n, kind in enumerate(kinds)],
+        [{"kind": kind, "instrument": role, "after": 1 + 3 * n} for n, kind in enumerate(kinds)],
     )
     assert [result.value for result in run.results] == [
         result.value for result in measure(lab, role, settings).results

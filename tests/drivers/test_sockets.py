@@ -14,7 +14,7 @@ from harness.acquisition.station import Station
 from harness.api.preparing import load_bench
 from harness.api.serving import serving
 from tests.drivers.stranger import Stranger
-from tests.support import COARSE, COMMAND, LOPSIDED_DBM, TESTER, instrument, journal, positioner
+from tests.support import COARSE, COMMAND, LOPSIDED_DBM, TEMPLATES, TESTER, instrument, journal, positioner
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -46,6 +46,23 @@ def test_late_garbled_and_dropped_replies(lab):
         run = lab.run({"grid": COARSE}, simulate=False, **chamber.bench)
     assert run.results[0].value == pytest.approx(LOPSIDED_DBM, abs=1e-6)
     assert run.retries >= 4
+
+
+def test_a_device_that_hangs_up_when_idle_gets_every_command(lab):
+    heard = []
+
+    def device(command):
+        heard.append(command)
+        if command.startswith("tx o"):
+            raise ConnectionResetError
+
+    with Stranger() as chamber:
+        dut = {key: TEMPLATES["dut"][key] for key in ("driver", "tune", "rf_on", "rf_off")}
+        dut |= {"resource": chamber.serve(device), "retune": 0}
+        plan = {"grid": COARSE, "frequencies": ["2 GHz", "3 GHz"], "sweep": "per-sphere"}
+        lab.run(plan, simulate=False, dut=dut, **chamber.bench)
+        chamber.wait_until_closed()
+    assert heard == ["tx off", "tx freq 2000000", "tx on", "tx freq 3000000", "tx on", "tx off"]
 
 
 def test_a_dead_instrument_is_found_before_anything_moves(lab):

@@ -82,6 +82,22 @@ def test_emcenter():
         script.expect(lambda: driver.read_angle("phi"), ("1B:CP?", "100.2 CM"))
 
 
+def test_a_table_just_short_of_zero_is_not_wound_a_turn():
+    driver, script = scripted("positioner", positioner())
+    steps = (
+        ("1B:CP?", "359.9 DEGREES"),
+        ("1B:TYP?", "TT NRM CONT"),
+        "1B:SK 15.0",
+        ("1B:*OPC?", "1"),
+        ("1B:ERR?", "0"),
+    )
+    assert script.expect(lambda: driver.move({"phi": 15}), *steps, ("1B:CP?", "15.0 DEGREES")) == {"phi": 15}
+    with pytest.raises(InstrumentFault, match="hard limit"):  # forgiven only before this run has moved it
+        script.expect(driver.connect, ("*IDN?", "EMCenter"), ("1A:ERR?", "32"), ("1B:ERR?", "32"))
+    with pytest.raises(InstrumentFault, match="settings lost"):
+        script.expect(driver.connect, ("*IDN?", "EMCenter"), ("1A:ERR?", "2"))
+
+
 def test_emcenter_old_dialect():
     driver, script = scripted("positioner", positioner(dialect="old", write_termination="CR"))
     script.expect(
@@ -223,6 +239,8 @@ def test_cmw():
     script.expect(driver.send_setup, f"{level} -85.00", OK, ("SENS:LTE:SIGN1:DL:PCC:FCP?", "-5.72E+001"))
     script.expect(lambda: driver.set_level(-50), f"{level} -77.80", OK)
     steps = (
+        "ABOR:LTE:SIGN1:EBL",
+        OK,
         "CONF:LTE:SIGN1:EBL:SFR 200",
         OK,
         "INIT:LTE:SIGN1:EBL",
@@ -248,6 +266,8 @@ def test_cmx():
     driver.send_setup()
     script.expect(lambda: driver.set_level(-50), "CONF:SIGN:NRAD:CELL:POW:DL:SEPR 'n78',-85.16", OK)
     steps = (
+        "ABOR:SIGN:MEAS:BLER",
+        OK,
         "CONF:SIGN:MEAS:BLER:SCON SAMP,200",
         OK,
         "INIT:SIGN:MEAS:BLER",

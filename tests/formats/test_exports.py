@@ -52,6 +52,17 @@ def test_huge_counts_and_radar_blocks_are_refused(lab):
     assert "the limit is" in lab.refusal("integrate", "big.csv")
 
 
+def test_nec_comments_are_no_facts(lab):
+    text = (
+        EXPORTS["nec"]
+        .replace(" RANGE= 1.000000E+02 METERS\n", "")
+        .replace("CODE\n", "CODE\n RANGE: 140 to 150 MHz\n")
+    )
+    first = harness.integrate_file(lab.write("a.out", text)).results[0]
+    assert first.value == pytest.approx(30 - 40, abs=1e-3)
+    assert "-40.0 dB from the power that the file states" in first.warnings[0]
+
+
 def test_a_sample_of_fuzzing(tmp_path):
     read, refused = fuzz(tmp_path, rounds=300, seed=0)
     assert read > 30

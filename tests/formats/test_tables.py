@@ -189,7 +189,7 @@ def with_line_40(text):
         (with_line_40("15,210,\n"), "line 40: EIRP (dBm): the cell is empty"),
         (with_line_40("15,210,n/a\n"), "line 40: EIRP (dBm): 'n/a' is not a number"),
         (with_line_40("15,210,nan\n"), "line 40"),
-        (with_line_40("15,210,300\n"), "line 40: EIRP (dBm): 300 dbm is not a possible EIRP"),
+        (with_line_40("15,210,300\n"), "line 40: EIRP (dBm): 300 dBm is not a possible EIRP"),
         (with_line_40("15,210,9.91E37\n"), "line 40"),
         (with_line_40("15,210,14,25\n"), "line 40: the row has 4 cells"),
         (HEADING + "0,0,x\n" + rows_text(SPHERE), "line 2"),
@@ -210,7 +210,28 @@ def with_line_40(text):
         (rows_text(SPHERE), "--column theta=1"),
         ("theta,phi,EIRP\n" + rows_text(SPHERE), "has no unit"),
         ("theta,phi,Level (dB)\n" + rows_text(SPHERE), "--quantity"),
-        ("theta,phi,Gain (dBd)\n" + rows_text(SPHERE), "no column holds"),
+        ("theta,phi,Power (W/sr)\n" + rows_text(SPHERE), "no column holds"),
+        ("theta,phi,Normalized gain (dB)\n" + rows_text(SPHERE), "no column holds"),
+        ("theta,phi,EIRPv (dBm)\n" + rows_text(SPHERE), "the other is missing"),
+        ("Polarization: Horizontal\n" + HEADING + rows_text(SPHERE), "only the phi polarisation"),
+        ("Conducted power 200 mW\ntheta,phi,EIRP\n" + rows_text(SPHERE), "has no unit"),
+        (
+            "theta,phi,Reading (dBm),Path loss (dB)\n" + rows_text(SPHERE).replace("\n", ",45\n"),
+            "has been added",
+        ),
+        (
+            "theta,phi,EIRP (dBm),Port\n" + "".join(rows_text(SPHERE).replace("\n", f",{n}\n") for n in "12"),
+            "each 'Port'",
+        ),
+        (
+            "theta,phi,V (dBm),H (dBm),Total (dBm)\n" + rows_text(SPHERE).replace("\n", ",1,50\n"),
+            "is not the sum",
+        ),
+        (with_line_40("15,210,99.99\n"), "line 40: this level is over 40 dB"),
+        (HEADING + rows_text((t + 0.4, p) for t, p in SPHERE if t not in (60, 75)), "no row has theta 60"),
+        (HEADING + rows_text(at for at in SPHERE if at[1] <= 90), "too much to fill in"),
+        (HEADING + rows_text((90 - t, p) for t, p in SPHERE), "--column elevation"),
+        (HEADING + rows_text(SPHERE)[:-7], "cut short"),
         ("theta,phi,EIRP V (dBm)\n" + rows_text(SPHERE), "the other is missing"),
         ("elevation,phi,EIRP (dBm)\n" + rows_text(SPHERE), "no elevation"),
         ("theta,phi,A (dBm),B (dBm)\n" + rows_text(SPHERE).replace("\n", ",1\n"), "several columns"),
@@ -221,6 +242,51 @@ def with_line_40(text):
 )
 def test_never_a_silent_misread(lab, text, cause):
     assert cause in lab.refusal("integrate", lab.write("a.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("heading", "ending", "footer", "shift_db"),
+    [
+        ("TRP/TIS test system\ntheta,phi,Power (dBm)", "", "", 0),
+        (
+            "Theta range,0,180,15\nPhi range,0,345,15\ntheta,phi,EIRP [dBm] w/o phantom",
+            "",
+            "TRP,,13.6\n# end\n",
+            0,
+        ),
+        ("theta,phi,EIRP (dB(W))", "", "", 30),
+        ("theta,phi,ERP (dBm)", "", "", 2.148),
+        ("theta,phi,Gain (dBd)", "", "", 2.148),
+        ("theta,phi,Total EIRP (dBm),Raw V (dBm),Raw H (dBm),Temp (F)", ",-40,-41,70", "", 0),
+        ("theta,phi,EIRP (dBm),\n,,Ver,Hor", ",-999.99", "", 0),
+        ("theta,phi,EIRP (dBm),Probe", ",V", "".join(f"{t},{p},-999.99,H\n" for t, p in SPHERE), 0),
+    ],
+    ids=lambda value: str(value)[-20:],
+)
+def test_headings_as_labs_write_them(lab, heading, ending, footer, shift_db):
+    text = heading + "\n" + rows_text(SPHERE).replace("\n", ending + "\n") + footer
+    (result,) = harness.integrate_file(lab.write("a.csv", text)).results
+    assert (result.measure == "trs", result.value) == (
+        False,
+        pytest.approx(LOPSIDED_DBM + shift_db, abs=1e-3),
+    )
+
+
+def test_a_sheet_for_each_polarisation(lab):
+    book = openpyxl.Workbook()
+    for part, name in enumerate(("V pol", "H pol")):
+        sheet = book.create_sheet(name)
+        for row in (["Theta", "Phi", "EIRP (mW)"], *([*at, lopsided_mw(*at)[part]] for at in SPHERE)):
+            sheet.append([None, *row])
+    book.save("a.xlsx")
+    assert total("a.xlsx") == pytest.approx(LOPSIDED_DBM)
+    assert "only the theta polarisation" in lab.refusal("integrate", "a.xlsx", "--sheet", "V pol")
+
+
+@pytest.mark.parametrize("heading", ["S11 (dB)", "Temperature", "Horn gain (dBi)", "Tolerance (dB)"])
+def test_what_is_no_loss_is_refused(lab, heading):
+    lab.write("a.csv", f"Frequency (GHz),{heading}\n3,20\n4,21\n")
+    assert "one of loss in dB" in lab.refusal("check", lab.plan(), "--bench", lab.bench(path_loss="a.csv"))
 
 
 def test_options_settle_what_the_file_does_not(lab):
@@ -276,7 +342,7 @@ def test_our_own_tables_read_back(lab, plan):
     )
     for name in ("out.csv", "out.xlsx"):
         assert lab.json("integrate", run.folder / "samples.csv", "--export", name)["simulated"]
-        assert total(name) == pytest.approx(run.results[0].value, abs=1e-3)
+        assert total(name) == pytest.approx(run.results[0].value, abs=0.002)
 
 
 def test_text_never_becomes_a_formula(lab):

@@ -41,7 +41,7 @@ def test_the_page_stands_alone_and_keeps_text_as_text(lab):
 def test_fifty_frequencies_stay_small(lab):
     html = page(
         lab.run(
-            {"frequencies": [f"{2000 + 10 * n} MHz" for n in range(50)], "grid": COARSE, "budget": "fr1-trp"},
+            {"frequencies": "2GHz:2.49GHz:50", "grid": COARSE, "budget": "fr1-trp"},
             html=True,
         )
     )

@@ -8,7 +8,7 @@ import yaml
 
 from harness.acquisition.opening import open_simulated
 from harness.api.preparing import load_bench
-from harness.formats.pattern_files import load_pattern
+from harness.formats.smooth_patterns import load_pattern
 from harness.resources import CONFIGS, SIM_PROFILES
 from harness.sphere.directions import orientation_matrix, unit_vectors
 from tests.support import BENCH, instrument, journal
