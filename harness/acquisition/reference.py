@@ -82,14 +82,10 @@ class ReferenceWatch:
         step_db = sampler.scan.sensitivity.step_db if sampler.scan.sensitivity else 0.0
         if abs(change_db) <= self._settings.limit_db + scatter_db + step_db:
             outcome = "steady"
+        elif self._accept_drift or not (resuming or silent):
+            outcome = "drifted"
         else:
-            outcome = (
-                "drifted"
-                if self._accept_drift or not (resuming or silent)
-                else "silent"
-                if silent
-                else "refused"
-            )
+            outcome = "silent" if silent else "refused"
         self._record(spots[0], power, change_db, spread_db, outcome)
         if outcome in ("silent", "refused"):
             raise InstrumentFault(
@@ -137,16 +133,14 @@ class ReferenceWatch:
             self._record(last[0], power, decibels(max(before, _NOTHING) / power), None, "silent")
 
     def _retake_suspects(self) -> None:
-        """After a silent device is revived: measures backwards until a strong reading proves to have been
-        sound.
-        """
+        """Measures backwards until a strong reading proves to have been sound."""
         sampler, history = self._sampler, self._history
         suspects = [spot for spot in history.suspects if spot.scan == sampler.number]
         if not suspects:
             return
-        strong = linear(_STRONG_DB) * max(history.values[spot].power(sampler.scan, spot) for spot in suspects)
+        strong = linear(_STRONG_DB) * max(map(self._stored, suspects))
         for spot in reversed(suspects):
-            before = history.values[spot].power(sampler.scan, spot)
+            before = self._stored(spot)
             searched = spot.direction in history.searched.get(spot[:2], ())
             now = sampler.take(spot, "search" if searched else "grid").power(sampler.scan, spot)
             if before >= strong > 0 and abs(decibels(now / before)) <= _AGREES_DB:

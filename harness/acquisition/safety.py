@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any
 
+from drivers.faults import InstrumentFault
 from drivers.positioner import Positioner
 from drivers.roles import Driver, Source
 
@@ -18,6 +19,8 @@ def _surely(driver: Driver[Any], *actions: Callable[[], object]) -> str | None:
                 action()
         except Exception as error:
             problem = str(error)
+            if type(error) is InstrumentFault:  # it answered, and a new link would change nothing
+                break
             with contextlib.suppress(Exception):
                 driver.close()
         else:

@@ -94,7 +94,8 @@ def _linear_result(pattern: MeasuredPattern, measurement: Measurement, weights: 
 def _alternatives(
     pattern: MeasuredPattern, measurement: Measurement, layout: Layout, own_rule: str
 ) -> Iterator[Alternative]:
-    policies = POLICIES if not pattern.reachable.all() else (measurement.unreachable,)
+    in_area = (rule_weights(layout, own_rule, measurement.band) != 0) | (measurement.band == WHOLE_SPHERE)
+    policies = POLICIES if np.any(in_area & ~pattern.reachable) else (measurement.unreachable,)
     for rule in fitting_rules(layout.grid):
         if rule in _CELL_RULES and rule != own_rule and len(pattern.grid) > _MOST_POINTS_FOR_CELL_RULES:
             continue

@@ -13,7 +13,7 @@ _FILLED_NAMED = 4
 
 
 def frequency(frequency_hz: float | None) -> str:
-    return "" if frequency_hz is None else f"{frequency_hz / 1e6:.10g} MHz"
+    return "" if frequency_hz is None else f"{frequency_hz / 1e6:.7g} MHz"
 
 
 def duration(seconds: float) -> str:

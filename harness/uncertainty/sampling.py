@@ -17,14 +17,15 @@ from harness.sphere.spectrum import band_limit
 from harness.uncertainty.fingerprint import Fingerprint
 from harness.uncertainty.lookalikes import Population, sampled_sources
 
-UNDERSAMPLED_DB = 0.6
+UNDERSAMPLED_DB = 0.5
 MAX_LOOKALIKE_POINTS = 1_200
 _ORIENTATIONS = 6
 FLOOR_DB = 0.02  # the least that is ever claimed: smaller errors cannot be told apart
-_MARGIN = 1.4  # a figure too small is worse than one too large
+# A figure too small is worse than one too large, and a cluster's samples tell less of its size than a beam's.
+_BEAM_MARGIN, _CLUSTER_MARGIN = 1.2, 1.55
 _NEIGHBOURS = 40
 _BEAMED_MEAN_SQUARE = 2.0
-_MOST_TIMES_NOISE = 4.0
+_MOST_TIMES_NOISE = 2.5
 
 
 @dataclass(frozen=True)
@@ -142,8 +143,9 @@ class SamplingEstimator:
         # Samples with no unresolved detail are a smooth pattern, however large the device.
         standard_db = _MOST_TIMES_NOISE * float(seen.noise_db[0])
         if standard_db > FLOOR_DB:
-            model = self._model(beamed=bool(seen.mean_square[0] > _BEAMED_MEAN_SQUARE))
-            standard_db = min(standard_db, _MARGIN * model.rms_db(seen.features))
+            beamed = bool(seen.mean_square[0] > _BEAMED_MEAN_SQUARE)
+            margin = _BEAM_MARGIN if beamed else _CLUSTER_MARGIN
+            standard_db = min(standard_db, margin * self._model(beamed).rms_db(seen.features))
         if seen.level_rings[0] and self._aliases_in_theta():
             basis = "the pattern is the same all round z, and the rings are too few for a source this long"
             return SamplingError(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis)

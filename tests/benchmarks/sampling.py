@@ -124,7 +124,7 @@ def sources(rng):
 
 
 def main():
-    rng, cases = np.random.default_rng(2026), []
+    rng, cases = np.random.default_rng(2027), []
     grids = {
         "15 degrees": constant_step(15),
         "30 degrees": constant_step(30),
