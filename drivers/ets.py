@@ -92,9 +92,7 @@ class _EtsPositioner(Positioner[PositionerS]):
             self.context.note(f"{self.name}: on connecting, {cause}")
 
     def _clear_errors(self, axis: str) -> None:
-        """It refuses to move until its errors are read. Those of an earlier run are forgiven, but for a
-        lost zero.
-        """
+        """It will not move until its errors are read. An earlier run's are forgiven, but for a lost zero."""
         self.check_axis(axis, 0 if axis in self._seen_deg else ~_ZERO_IN_DOUBT)
 
 

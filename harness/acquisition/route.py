@@ -115,9 +115,7 @@ class _Tour:
         return total
 
     def kick(self, rng: random.Random) -> None:
-        """Swaps two neighbouring stretches, repairs round the cuts, and keeps the result unless it is
-        worse.
-        """
+        """Swaps two neighbouring stretches and repairs round the cuts. A worse result is undone."""
         nodes, count = self.nodes, len(self.nodes)
         reach = min(30, count - 1)
         start = rng.randrange(count - reach)

@@ -66,9 +66,7 @@ class Station:
             self._report("connected", instrument=name, identity=identity)
 
     def attempt(self, step: Callable[[], T]) -> T:
-        """Runs a step that is safe to repeat. After a passing fault: reconnects, sets up afresh, tries
-        again.
-        """
+        """Runs a step that is safe to repeat. A passing fault gets a fresh set-up and another try."""
         failures: dict[str, int] = {}
         while True:
             try:

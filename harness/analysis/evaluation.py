@@ -1,40 +1,32 @@
 """One measurement of one pattern: its value, uncertainty and verdict."""
 
 import math
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from harness.analysis import derived
+from harness.analysis.cautions import cautions
 from harness.analysis.derived import TOTALS, Subject
 from harness.analysis.gap import unreachable_term
 from harness.analysis.pattern import MeasuredPattern
-from harness.analysis.results import Alternative, Average, MeasurementResult, Peak, Uncertainty
+from harness.analysis.results import Alternative, MeasurementResult, Peak, Uncertainty
 from harness.analysis.verdicts import INCONCLUSIVE, judge
 from harness.analysis.weighting import Layout, final_weights, layout_of, rule_weights
 from harness.runfolder.setup import Measurement
 from harness.sphere.bands import WHOLE_SPHERE
-from harness.sphere.directions import Floats, SphereError, decibels, linear, mean_spacing_deg
+from harness.sphere.directions import Floats, SphereError, decibels, linear
 from harness.sphere.distribution import percentile
 from harness.sphere.quadrature import choose_rule, fitting_rules
-from harness.sphere.spectrum import band_limit
 from harness.sphere.unreachable import POLICIES
 from harness.uncertainty.budget import SYSTEMATIC, Budget, Term, combine
 from harness.uncertainty.sampling import SamplingError
 
 _MOST_POINTS_FOR_CELL_RULES = 5_000
 _CELL_RULES = ("jacobian", "jacobian-4pi", "voronoi")
-_LOW_NOISE_MARGIN_DB, _NO_SIGNAL_MARGIN_DB = 10.0, 1.0
-_EFFICIENCY_SLACK_DB = 0.3
+_NO_SIGNAL_MARGIN_DB = 1.0
 _NO_BUDGET = Budget("", ())
-_NAMES_OF_EFFECTS = {
-    "sampling": r"sampling|\bgrid\b",
-    "drift": "drift",
-    "noise": "noise",
-    "repeatability": "repeatab",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +62,9 @@ def combining(pattern: MeasuredPattern, measurement: Measurement) -> float:
 
 
 def _strongest(pattern: MeasuredPattern, measurement: Measurement) -> tuple[float, Peak | None]:
-    theta_deg, (low_deg, high_deg) = pattern.grid.theta_deg, measurement.band
-    best = int(
-        np.argmax(np.where((theta_deg >= low_deg - 1e-6) & (theta_deg <= high_deg + 1e-6), pattern.power, -1))
-    )
-    candidates = {
-        (float(pattern.grid.theta_deg[best]), float(pattern.grid.phi_deg[best])): float(pattern.power[best])
-    }
+    grid = pattern.grid
+    best = int(np.argmax(np.where(grid.within(*measurement.band), pattern.power, -1)))
+    candidates = {(float(grid.theta_deg[best]), float(grid.phi_deg[best])): float(pattern.power[best])}
     candidates |= pattern.searched if measurement.search else {}
     direction, power = max(candidates.items(), key=lambda candidate: candidate[1])
     level = pattern.level(power * combining(pattern, measurement))
@@ -106,19 +94,6 @@ def _alternatives(
                 continue
             power = _linear_result(pattern, measurement, weights) * combining(pattern, measurement)
             yield Alternative(rule, policy, pattern.level(power))
-
-
-def _finer_grid(subject: Subject) -> str:
-    step_deg = mean_spacing_deg(len(subject.pattern.grid)) / 1.5
-    if subject.size_wavelengths:
-        step_deg = min(step_deg, 360 / band_limit(subject.size_wavelengths))
-    step = next((step for step in (30, 20, 15, 12, 10, 7.5, 6, 5, 4, 3, 2, 1) if step <= step_deg), 1)
-    hint = (
-        "ota-harness advise finds the cheapest grid"
-        if subject.size_wavelengths
-        else "the device's size would tell more"
-    )
-    return f"Use a finer grid, such as {step:g} degree steps; {hint}"
 
 
 def _uncertainty(subject: Subject, sampling: SamplingError, cap: Term | None) -> Uncertainty:
@@ -155,60 +130,6 @@ def _uncertainty(subject: Subject, sampling: SamplingError, cap: Term | None) ->
     )
 
 
-def _warnings(
-    subject: Subject, uncertainty: Uncertainty, sampling: SamplingError, into_gap: bool
-) -> Iterator[str]:
-    if sampling.undersampled:
-        yield (
-            f"The grid is too coarse for this pattern: its error may be {1.96 * sampling.standard_db:.1f} dB "
-            f"or more ({sampling.basis}). {_finer_grid(subject)}"
-        )
-    if into_gap:
-        yield (
-            "The beam points into the unreachable gap, where no policy can know the power. "
-            "Turn the device over and measure again"
-        )
-    feed_dbm = 0.0 if subject.pattern.quantity == "gain" else subject.pattern.evidence.feed_dbm
-    if (
-        feed_dbm is not None
-        and subject.is_total
-        and decibels(subject.power) - feed_dbm > _EFFICIENCY_SLACK_DB
-    ):
-        yield (
-            "The efficiency is over 100 %, which no passive antenna has. "
-            "Check the calibration and the cable loss"
-        )
-    if (stated := subject.pattern.evidence.stated_power) and abs(decibels(subject.power / stated)) > 1:
-        yield (
-            f"The pattern's total is {decibels(subject.power / stated):+.1f} "
-            "dB from the power that the file states"
-        )
-    if (margin_db := derived.noise_margin_db(subject)) is not None and margin_db < _LOW_NOISE_MARGIN_DB:
-        yield f"The result is only {margin_db:.1f} dB above the noise floor. Is the device transmitting?"
-    if (hidden_db := derived.bound_effect_db(subject)) is not None:
-        count = np.count_nonzero(
-            subject.pattern.evidence.bound_power if subject.pattern.evidence.bound_power is not None else 0
-        )
-        yield (
-            f"In {count} direction(s) a polarisation failed even at the tester's highest level, "
-            "so its EIS is only "
-            f"a bound. The true result could be better by up to {max(hidden_db, 0.001):.3f} dB"
-        )
-    derived_effects = {term.effect for term in uncertainty.terms if term.source == "derived" and term.counted}
-    for term in uncertainty.terms:
-        for effect, words in _NAMES_OF_EFFECTS.items():
-            if (
-                term.effect is None
-                and term.source == "declared"
-                and effect in derived_effects
-                and re.search(words, term.name, re.I)
-            ):
-                yield (
-                    f"The budget's {term.name!r} is counted beside this run's own {effect} term. "
-                    f"If they are the same thing, give it effect: {effect}"
-                )
-
-
 def evaluate(
     pattern: MeasuredPattern,
     measurement: Measurement,
@@ -219,10 +140,8 @@ def evaluate(
 ) -> Evaluated:
     """Raises SphereError if the rule, the policy or the budget does not suit the pattern."""
     layout, evidence = layout_of(pattern.grid, pattern.measured, pattern.reachable), pattern.evidence
-    rule, (strongest, peak) = (
-        choose_rule(layout.grid, measurement.quadrature),
-        _strongest(pattern, measurement),
-    )
+    rule = choose_rule(layout.grid, measurement.quadrature)
+    strongest, peak = _strongest(pattern, measurement)
     result = MeasurementResult(
         name=name_of(measurement, pattern.quantity),
         measure=measurement.measure,
@@ -279,28 +198,7 @@ def evaluate(
         alternatives=list(_alternatives(pattern, measurement, layout, rule))
         if with_alternatives and measurement.measure != "beam-peak"
         else [],
-        warnings=[*evidence.doubts, *_warnings(subject, uncertainty, sampling, into_gap), *evidence.warnings],
+        warnings=[*evidence.doubts, *cautions(subject, uncertainty, sampling, into_gap), *evidence.warnings],
         uncertainty=uncertainty,
     )
     return Evaluated(result, pattern, measurement, weights, doubtful, guard_db)
-
-
-def average(channels: Sequence[Evaluated]) -> Average:
-    """Channels share their equipment, so averaging does not shrink the uncertainty: the largest stands."""
-    first, results = channels[0], [channel.result for channel in channels]
-    sign = -1 if first.pattern.quantity == "eis" else 1
-    powers = [linear(sign * result.value) for result in results if result.value is not None]
-    value = first.pattern.level(sum(powers) / len(powers)) if len(powers) == len(results) else None
-    expanded_db = None if value is None else max(r.uncertainty.expanded_db for r in results if r.uncertainty)
-    guard_db = max(channel.guard_db for channel in channels)
-    limits, doubtful = first.measurement.average_limits, any(channel.doubtful for channel in channels)
-    result = first.result
-    return Average(
-        result.name,
-        result.measure,
-        value,
-        result.unit,
-        expanded_db,
-        limits,
-        judge(value, limits, guard_db, doubtful),
-    )

@@ -4,17 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from harness.analysis.evaluation import Evaluated, average
-from harness.analysis.results import Result
-from harness.analysis.verdicts import worst
+from harness.analysis.evaluation import Evaluated
+from harness.analysis.results import Average, Result
+from harness.analysis.verdicts import judge, worst
 from harness.runfolder.setup import Limits
+from harness.sphere.directions import linear
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`groups` holds each measurement's frequencies. `record` is for an auditor: headings over rows of
-    facts.
-    """
+    """`groups` holds each measurement's frequencies. `record` is for an auditor: rows of facts, by heading."""
 
     result: Result
     groups: list[list[Evaluated]]
@@ -22,10 +21,31 @@ class Outcome:
     documents: dict[str, Any] = field(default_factory=dict)
 
 
+def _average(channels: Sequence[Evaluated]) -> Average:
+    """Channels share their equipment, so averaging does not shrink the uncertainty: the largest stands."""
+    first, results = channels[0], [channel.result for channel in channels]
+    sign = -1 if first.pattern.quantity == "eis" else 1
+    powers = [linear(sign * result.value) for result in results if result.value is not None]
+    value = first.pattern.level(sum(powers) / len(powers)) if len(powers) == len(results) else None
+    expanded_db = None if value is None else max(r.uncertainty.expanded_db for r in results if r.uncertainty)
+    guard_db = max(channel.guard_db for channel in channels)
+    limits, doubtful = first.measurement.average_limits, any(channel.doubtful for channel in channels)
+    result = first.result
+    return Average(
+        result.name,
+        result.measure,
+        value,
+        result.unit,
+        expanded_db,
+        limits,
+        judge(value, limits, guard_db, doubtful),
+    )
+
+
 def conclude(blank: Result, groups: Sequence[list[Evaluated]]) -> tuple[Result, list[list[Evaluated]]]:
     """Adds the results, averages and verdict. An unfinished run has no verdict anywhere."""
     averages = [
-        average(group)
+        _average(group)
         for group in groups
         if len(group) > 1 or group[0].measurement.average_limits != Limits()
     ]

@@ -73,9 +73,7 @@ def weighted(grid: Grid, quadrature: str | None, policy: str | None, measured: M
 
 
 class Study:
-    """An optimised grid is made for the reference array unless it has a size, and not for the pattern
-    studied.
-    """
+    """An optimised grid is made for its size or the reference array, not for the pattern studied."""
 
     def __init__(
         self,

@@ -9,9 +9,7 @@ LINK_FAULTS = ("timeout", "late-reply", "garbled", "sentinel", "dropped-link")
 
 
 class FaultSchedule:
-    """Faults given by `after` strike in a run's first session only, as if the operator had then mended
-    them.
-    """
+    """Faults given by `after` strike only before the first resume, as if they had then been mended."""
 
     def __init__(self, faults: Sequence[FaultSettings], name: str, seed: int, session: int) -> None:
         role = name.partition(".")[0]

@@ -90,9 +90,7 @@ class Budget:
     def terms_for(
         self, measure: str | None, frequency_hz: float | None, derived: Iterable[Term] = ()
     ) -> list[Term]:
-        """Declared terms, then derived ones. Of two with one effect the derived counts, unless told to
-        keep.
-        """
+        """Declared terms, then derived. Of two with one effect the derived counts, unless one is kept."""
         derived = list(derived)
         declared = [term for term in self.terms if term.applies_to(measure)]
         kept = {term.effect for term in declared if term.keep}
