@@ -13,7 +13,7 @@ from harness.sphere.directions import linear
 
 @dataclass(frozen=True)
 class Outcome:
-    """`groups` holds each measurement's frequencies. `record` is for an auditor: rows of facts, by heading."""
+    """`groups` holds each measurement's frequencies. `record` holds an auditor's facts, by heading."""
 
     result: Result
     groups: list[list[Evaluated]]
