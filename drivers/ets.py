@@ -1,5 +1,6 @@
 """ETS-Lindgren: the EMCenter's EMControl and EMSwitch cards, and the model 2090."""
 
+from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -52,6 +53,10 @@ def _set(link: Link, command: str, acknowledged: bool) -> None:
 class _EtsPositioner(Positioner[PositionerS]):
     acknowledged = False
 
+    @cached_property
+    def _types(self) -> dict[str, str]:
+        return {}
+
     def _addressed(self, axis: str, command: str) -> str:
         return command
 
@@ -78,7 +83,10 @@ class _EtsPositioner(Positioner[PositionerS]):
         return self.link_of(axis).register(self._addressed(axis, "ERR?"))
 
     def wraps(self, axis: str) -> bool:
-        return "CONT" in self.link_of(axis).query(self._addressed(axis, "TYP?")).upper().split()
+        if axis not in self._types:
+            self._types[axis] = "CONT"  # the safer guess, should this firmware not answer
+            self._types[axis] = self.link_of(axis).query(self._addressed(axis, "TYP?")).upper()
+        return "CONT" in self._types[axis].split() or not self._types[axis].startswith(("TT", "TWR"))
 
     def check_axis(self, axis: str, forgiven_bits: int = 0) -> None:
         errors = self._errors(axis)

@@ -175,6 +175,9 @@ class Positioner(Driver[PositionerS]):
         angle_deg = next(
             (at for at in turns_deg if low_deg - _STRAY_DEG <= at <= high_deg + _STRAY_DEG), None
         )
+        plausible_as_shown = low_deg - _STRAY_DEG <= shown_deg <= high_deg + _STRAY_DEG
+        if angle_deg != shown_deg and plausible_as_shown and axis in self._seen_deg and not self.wraps(axis):
+            angle_deg = shown_deg
         if angle_deg is None and axis in self._spans_deg:
             span = f"{low_deg:g}" if low_deg == high_deg else f"{low_deg:g} to {high_deg:g}"
             cause = (

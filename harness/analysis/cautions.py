@@ -77,6 +77,11 @@ def cautions(
             f"The grid is too coarse for this pattern: its error may be {1.96 * sampling.standard_db:.1f} dB "
             f"or more ({sampling.basis}). {_finer_grid(subject)}"
         )
+    if sampling.size_too_small:
+        yield (
+            "The pattern has more detail than a device of the stated size can radiate, "
+            "so a larger size was assumed"
+        )
     if into_gap:
         yield (
             "The beam points into the unreachable gap, where no policy can know the power. "

@@ -18,6 +18,7 @@ class Fingerprints:
 
     features: Floats
     noise_db: Floats  # the error if all the unresolved detail acted as random noise
+    detail: Floats  # the RMS of that detail, relative to the mean power
     mean_square: Floats  # of the power relative to its mean: 1 when isotropic, large for a beam
     level_rings: Mask  # the pattern has detail in theta and none in phi
 
@@ -71,4 +72,4 @@ class Fingerprint:
         noise_db = DB_PER_RELATIVE_ERROR * np.sqrt(detail / independent)
         level_rings = (symmetry > 0.8) & (energies[:, 2:].sum(axis=1) > 1e-3)
         features = np.column_stack([np.log(columns), 3 * symmetry])
-        return Fingerprints(features, noise_db, peakedness[1], level_rings)
+        return Fingerprints(features, noise_db, np.sqrt(energies[:, -1]), peakedness[1], level_rings)

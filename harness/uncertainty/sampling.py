@@ -6,7 +6,7 @@ ones give the error.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, Mask, floats, mean_spacing_deg, nearest
 from harness.sphere.grid import Grid
 from harness.sphere.spectrum import band_limit
-from harness.uncertainty.fingerprint import Fingerprint
+from harness.uncertainty.fingerprint import Fingerprint, Fingerprints
 from harness.uncertainty.lookalikes import Population, sampled_sources
 
 UNDERSAMPLED_DB = 0.5
@@ -25,6 +25,9 @@ FLOOR_DB = 0.02  # the least that is ever claimed: smaller errors cannot be told
 _BEAM_MARGIN, _CLUSTER_MARGIN = 1.2, 1.55
 _NEIGHBOURS = 40
 _BEAMED_MEAN_SQUARE = 2.0
+_REFERENCE_WAVELENGTHS = 4.1  # the array that the standards size their grids for
+_MOST_TIMES_RESOLVED = 3.5
+_READING_SCATTER = 0.2  # so much detail may be only noise in the readings
 _MOST_TIMES_NOISE = 2.5
 
 
@@ -35,12 +38,14 @@ class SamplingError:
     standard_db: float
     undersampled: bool
     basis: str
+    size_too_small: bool = False
 
 
 class _ErrorModel:
     """Kernel ridge regression from a fingerprint to the logarithm of the look-alikes' RMS error."""
 
-    def __init__(self, fingerprints: Floats, errors_db: Floats) -> None:
+    def __init__(self, seen: Fingerprints, errors_db: Floats) -> None:
+        fingerprints, self.most_detail = seen.features, float(np.quantile(seen.detail, 0.995))
         self._centre = fingerprints.mean(axis=0)
         variances, axes = np.linalg.eigh(np.cov(fingerprints.T))
         # Part way to whitening: the slope of the spectrum tells more than its variance suggests.
@@ -77,8 +82,9 @@ class SamplingEstimator:
         self._grid, self._weights, self._measured = grid, weights / weights.sum(), measured
         # The diameter whose finest lobes repeat at the grid's spacing.
         self._resolved_wavelengths = 1 / math.radians(mean_spacing_deg(len(grid)))
+        self._assumed_wavelengths = max(0.9 * self._resolved_wavelengths, _REFERENCE_WAVELENGTHS)
         self._size_given = size_wavelengths is not None
-        self._size_wavelengths = size_wavelengths or 0.9 * self._resolved_wavelengths
+        self._size_wavelengths = size_wavelengths or self._assumed_wavelengths
         self._models: dict[bool, _ErrorModel] = {}
 
     @cached_property
@@ -88,7 +94,7 @@ class SamplingEstimator:
     def _model(self, beamed: bool) -> _ErrorModel:
         if beamed not in self._models:
             # Past a few times the resolved size the samples are as good as random, and more changes nothing.
-            size = min(self._size_wavelengths, 3.5 * self._resolved_wavelengths)
+            size = min(self._size_wavelengths, _MOST_TIMES_RESOLVED * self._resolved_wavelengths)
             population = Population(size, self._size_given and size == self._size_wavelengths, beamed)
             sources = int(np.clip(160_000 / len(self._grid), 150, 900))
             samples = sampled_sources(self._grid.vectors, population, sources, _ORIENTATIONS)
@@ -96,7 +102,7 @@ class SamplingEstimator:
             typical = np.repeat(squares[:, 1:].mean(axis=1, keepdims=True), _ORIENTATIONS, axis=1)
             typical[:, 0] = np.maximum(typical[:, 0], squares[:, 0])
             seen = self._fingerprint(samples[..., self._measured].reshape(typical.size, -1))
-            self._models[beamed] = _ErrorModel(seen.features, np.sqrt(typical).ravel())
+            self._models[beamed] = _ErrorModel(seen, np.sqrt(typical).ravel())
         return self._models[beamed]
 
     @cached_property
@@ -118,6 +124,18 @@ class SamplingEstimator:
         rings = self._grid.rings
         degree = band_limit(self._size_wavelengths)
         return self._size_given and rings is not None and min(len(rings.counts), rings.counts.max()) > degree
+
+    def _contradicts_the_size(self, detail: float, beamed: bool) -> bool:
+        """Whether the samples hold clearly more detail than any simulated source of this size."""
+        could_be_larger = (
+            self._size_given and self._size_wavelengths < _MOST_TIMES_RESOLVED * self._resolved_wavelengths
+        )
+        return could_be_larger and detail > 1.2 * self._model(beamed).most_detail + _READING_SCATTER
+
+    @cached_property
+    def _larger(self) -> "SamplingEstimator":
+        size = max(1.5 * self._size_wavelengths, self._assumed_wavelengths)
+        return SamplingEstimator(self._grid, self._weights, self._measured, size)
 
     def _aliases_in_theta(self) -> bool:
         rings = self._grid.rings
@@ -144,6 +162,8 @@ class SamplingEstimator:
         standard_db = _MOST_TIMES_NOISE * float(seen.noise_db[0])
         if standard_db > FLOOR_DB:
             beamed = bool(seen.mean_square[0] > _BEAMED_MEAN_SQUARE)
+            if self._contradicts_the_size(float(seen.detail[0]), beamed):
+                return replace(self._larger(power), size_too_small=True)
             margin = _BEAM_MARGIN if beamed else _CLUSTER_MARGIN
             standard_db = min(standard_db, margin * self._model(beamed).rms_db(seen.features))
         if seen.level_rings[0] and self._aliases_in_theta():

@@ -98,6 +98,20 @@ def test_a_table_just_short_of_zero_is_not_wound_a_turn():
         script.expect(driver.connect, ("*IDN?", "EMCenter"), ("1A:ERR?", "2"))
 
 
+def test_a_plain_table_comes_back_from_360():
+    driver, script = scripted("positioner", positioner())
+    steps = (
+        ("1B:CP?", "360.0 DEGREES"),
+        "1B:SKN 0.0",
+        ("1B:*OPC?", "1"),
+        ("1B:ERR?", "0"),
+        ("1B:CP?", "-0.1 DEGREES"),
+    )
+    assert script.expect(lambda: driver.move({"phi": 0}), *steps, ("1B:TYP?", "TT NRM NONCONT")) == {
+        "phi": -0.1
+    }
+
+
 def test_emcenter_old_dialect():
     driver, script = scripted("positioner", positioner(dialect="old", write_termination="CR"))
     script.expect(

@@ -41,3 +41,9 @@ def test_a_smooth_pattern_is_never_flagged(size):
     assert total.sampling_db <= 0.02
     assert not total.undersampled
     assert ("assumed" in total.uncertainty.terms[0].note) == (size is None)
+
+
+def test_a_size_that_the_samples_contradict_is_not_believed():
+    total = integrate(PlanarArray(), constant_step(15), 1.8)
+    assert "stated size" in total.warnings[-1]
+    assert 1.96 * total.sampling_db >= abs(total.value + 1.816) > 0.25
