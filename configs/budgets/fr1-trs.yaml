@@ -12,17 +12,17 @@ terms:
   - {name: Device drift, value: 0.2, distribution: rectangular, effect: drift}
   - {name: Phantom, value: 0.64, distribution: rectangular}
   - name: Sampling grid
-    value: [{up_to: 3 GHz, value: 0.04}, {value: 0.25}]
+    value: [{up_to: 3 GHz, value: 0.04}, {up_to: 7.125 GHz, value: 0.25}]
     distribution: actual
     effect: sampling        # the run's own figure replaces it, unless you add keep: true
   - {name: Random, value: 0.4, distribution: normal}
   - name: Grid mean error
-    value: [{up_to: 3 GHz, value: 0}, {value: 0.08}]
+    value: [{up_to: 3 GHz, value: 0}, {up_to: 7.125 GHz, value: 0.08}]
     distribution: systematic
     effect: rule-bias
   # Calibration
   - name: Network analyser
-    value: [{up_to: 3 GHz, value: 0.2}, {value: 0.5}]
+    value: [{up_to: 3 GHz, value: 0.2}, {up_to: 7.125 GHz, value: 0.5}]
     distribution: normal
   - {name: Feed cable, value: 0.3, distribution: rectangular}
   - {name: Reference antenna gain, value: 0.58, distribution: normal}

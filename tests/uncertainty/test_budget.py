@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import harness
 from harness.uncertainty.budget import Term, combine
 from tests.support import term
 
@@ -22,6 +23,16 @@ def test_published_totals(lab, options, combined_db, total_db):
     found = lab.json("budget", *options.split())
     assert found["expanded_db"] == pytest.approx(total_db, abs=0.01)
     assert combined_db is None or found["combined_db"] == pytest.approx(combined_db, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("budget", "top_ghz"),  # FR1 ends at 7125 MHz (TS 38.101-1 5.1)
+    [("fr1-trp", 7.125), ("fr1-trs", 7.125), ("fr2", 32.125)],
+)
+def test_a_shipped_budget_ends_where_its_figures_do(lab, budget, top_ghz):
+    assert lab.json("budget", budget, "--frequency", f"{top_ghz}GHz")["expanded_db"] > 1
+    with pytest.raises(harness.InputError, match="has no value at"):
+        harness.run(lab.plan(budget=budget, frequencies=[f"{top_ghz + 0.1} GHz"]))
 
 
 STANDARD = {
