@@ -108,11 +108,10 @@ def _uncertainty(subject: Subject, sampling: SamplingError, cap: Term | None) ->
         )
     else:
         first = Term("Sampling", sampling.standard_db, "actual", effect="sampling", note=sampling.basis)
-    measure = "trp" if measurement.measure == "efficiency" else measurement.measure
-    if cause := budget.unfit_for(measure, subject.pattern.frequency_hz):
+    if cause := budget.unfit_for(measurement.measure, subject.pattern.frequency_hz):
         raise SphereError(cause)
     own = [first, *([cap] if cap else []), *derived.other_terms(subject)]
-    terms = budget.terms_for(measure, subject.pattern.frequency_hz, own)
+    terms = budget.terms_for(measurement.measure, subject.pattern.frequency_hz, own)
     total = combine(terms, budget.coverage_factor)
     note = "These are a standard's example figures, not this chamber's." if budget.example else ""
     if measurement.budget is None:

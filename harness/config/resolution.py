@@ -168,7 +168,7 @@ class _Resolver:
             self.document.slip(self._place(number, "budget"), str(error))
             return None
         for frequency_hz in frequencies_hz if self.plan.measure else ():
-            if cause := budget.unfit_for("trp" if entry.type == "efficiency" else entry.type, frequency_hz):
+            if cause := budget.unfit_for(entry.type, frequency_hz):
                 self.document.slip(self._place(number, "budget"), cause)
         return budget
 

@@ -51,7 +51,8 @@ class DeclaredTerm:
         )
 
     def applies_to(self, measure: str | None) -> bool:
-        return not self.measures or measure in self.measures
+        as_trp = measure == "efficiency" and "trp" in self.measures  # it is TRP over the power fed in
+        return not self.measures or measure in self.measures or as_trp
 
 
 @dataclass(frozen=True)

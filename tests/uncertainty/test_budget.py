@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.uncertainty.budget import Term, combine
-from tests.support import term
+from tests.support import instrument, term
 
 
 @pytest.mark.parametrize(
@@ -62,6 +62,22 @@ def test_terms_from_physical_inputs(lab):
     assert [one["value_db"] for one in found] == pytest.approx(
         [0.1, 0.9, 0.043, 100 * 0.2 * 0.5 * 0.1 / 16.263], abs=0.002
     )
+
+
+def test_efficiency_counts_its_own_terms_and_those_of_trp(lab):
+    values_db = {"efficiency": 0.3, "trp": 0.4, "trs": 2}
+    terms = [
+        {"name": name, "value": value_db, "distribution": "actual", "measures": name}
+        for name, value_db in values_db.items()
+    ]
+    budget = lab.write("b.yaml", {"terms": terms})
+    result = lab.one(
+        {"measure": "efficiency", "dut": {"passive": True}, "budget": "b.yaml"},
+        generator=instrument("scpi-generator"),
+        simulation={"dut": {"pattern": "dipole", "efficiency": -1}},
+    )
+    assert [one.name for one in result.uncertainty.terms if one.source == "declared"] == ["efficiency", "trp"]
+    assert lab.json("budget", budget, "--measure", "efficiency")["combined_db"] == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize("keep", [False, True])
