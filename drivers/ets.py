@@ -79,9 +79,6 @@ class _EtsPositioner(Positioner[PositionerS]):
     def halt(self, axis: str) -> None:
         self._command(axis, "ST")
 
-    def _errors(self, axis: str) -> int:
-        return self.link_of(axis).register(self._addressed(axis, "ERR?"))
-
     def wraps(self, axis: str) -> bool:
         if axis not in self._types:
             self._types[axis] = "CONT"  # the safer guess, should this firmware not answer
@@ -89,7 +86,7 @@ class _EtsPositioner(Positioner[PositionerS]):
         return "CONT" in self._types[axis].split() or not self._types[axis].startswith(("TT", "TWR"))
 
     def check_axis(self, axis: str, forgiven_bits: int = 0) -> None:
-        errors = self._errors(axis)
+        errors = self.link_of(axis).register(self._addressed(axis, "ERR?"))
         meanings = ", ".join(meaning for bit, meaning in _ERROR_BITS.items() if errors >> bit & 1)
         cause = f"the {axis} axis reports error {errors} ({meanings or 'not a documented bit'})"
         if errors & ~forgiven_bits:

@@ -36,23 +36,21 @@ def make_safe(
     With `rf_may_be_on`, as after a crash, a source that was not yet reached is identified for the purpose.
     """
     problems = []
-    positioner = drivers.get("positioner") if "positioner" in identified else None
-    axes = list(positioner.settings.axes) if positioner else []
-    halted = {
-        axis: isinstance(positioner, Positioner) and not _surely(positioner, partial(positioner.halt, axis))
-        for axis in axes
-    }
+    positioner = drivers.get("positioner")
+    halts = []
+    if "positioner" in identified and isinstance(positioner, Positioner):
+        halts = [
+            (positioner, axis, _surely(positioner, partial(positioner.halt, axis)))
+            for axis in positioner.settings.axes
+        ]
     for name, source in drivers.items():
         if isinstance(source, Source) and (name in identified or rf_may_be_on):
             steps = [source.rf_off] if name in identified else [source.identify, source.rf_off]
             if problem := _surely(source, *steps):
                 problems.append(f"RF may still be on: {problem}")
-    for axis in axes:
-        assert isinstance(positioner, Positioner)
+    for positioner, axis, halt_failure in halts:
         halt, confirm = partial(positioner.halt, axis), partial(positioner.confirm_still, axis)
         # A halt sent on a link that had died is lost, so a failed check sends it again.
-        if (not halted[axis] or _surely(positioner, confirm)) and (
-            problem := _surely(positioner, halt, confirm)
-        ):
+        if (halt_failure or _surely(positioner, confirm)) and (problem := _surely(positioner, halt, confirm)):
             problems.append(f"The {axis} axis may still be moving: {problem}")
     return problems

@@ -140,8 +140,8 @@ def _schedule(setup: Setup, number: int, bench: Bench, begins_at: Direction | No
     def changes_s(nesting: Sequence[str]) -> float:
         total_s = sum(passes(nesting, name) * sweep_s[name] for name in nesting)
         if setup.reference and nesting[-1] != "frequency":  # a visit to it before each retuning
-            ends = [route[-1]] if nesting[1] == "point" or nesting[0] == "polarisation" else [route[0]]
-            ends += [route[0]] * (ends == [route[-1]])
+            from_either_end = nesting[1] == "point" or nesting[0] == "polarisation"
+            ends = [route[-1], route[0]] if from_either_end else [route[0]]
             trip_s = sum(2 * timing.path_s([end, setup.reference.direction]) for end in ends) / len(ends)
             visit_s = timing.value_s + (timing.value_s + timing.throw_s) * (nesting[0] == "frequency")
             total_s += passes(nesting, "frequency") * (frequencies - 1) * (trip_s + visit_s)

@@ -19,7 +19,7 @@ from harness.formats.samples import ReadOptions, level_power
 from harness.formats.sheet import is_number
 from harness.formats.table import Table
 from harness.formats.text import excerpt
-from harness.sphere.directions import Floats
+from harness.sphere.directions import Floats, linear
 
 _LIKELY_EIS_DBM = -60.0
 _TOTAL_TOLERANCE = 0.1
@@ -118,8 +118,8 @@ def _unnamed_quantity(table: Table, unit: str, levels: Floats) -> str | None:
     if unit in GAIN_UNITS:
         return "gain" if unit == "dbi" or "gain" in words else None
     transmits, receives = bool(words & {"eirp", "trp"}), bool(words & {"eis", "trs", "tis", "sensitivity"})
-    low = not np.any(level_power(levels, unit, "eirp")[0] > 10 ** (_LIKELY_EIS_DBM / 10))
-    mostly_low = np.median(level_power(levels, unit, "eirp")[0]) < 10 ** (_LIKELY_EIS_DBM / 10)
+    power_mw, edge_mw = level_power(levels, unit, "eirp")[0], linear(_LIKELY_EIS_DBM)
+    low, mostly_low = not np.any(power_mw > edge_mw), np.median(power_mw) < edge_mw
     if receives and not transmits and mostly_low:
         return "eis"
     if (transmits and not receives) or not (low or mostly_low or (receives and np.median(levels) < 0)):

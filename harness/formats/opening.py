@@ -11,7 +11,7 @@ from harness.formats.sheet import (
     MAX_CELLS,
     MAX_TITLE_ROWS,
     Sheet,
-    is_number,
+    holds_numbers,
     only_sheet,
     sheet_of_text,
     trimmed_sheet,
@@ -38,7 +38,7 @@ def _sheets_of_workbook(raw: bytes, path: Path, name: str | None) -> list[Sheet]
                         raise InputError.at(path, line, f"the limit is {MAX_CELLS:,} cells")
                     numbered.append((line, ["" if cell is None else plain_minus(str(cell)) for cell in row]))
                 sheet = trimmed_sheet(path, numbered, f"xlsx, sheet {tab.title!r}")
-                if sum(sum(map(is_number, row[:12])) >= 2 for row in sheet.rows[:MAX_TITLE_ROWS]) >= 2:
+                if sum(map(holds_numbers, sheet.rows[:MAX_TITLE_ROWS])) >= 2:
                     tables[tab.title] = sheet
     except InputError:
         raise

@@ -64,13 +64,19 @@ def sphere_error(path: Path | str, samples: Samples, error: SphereError) -> Inpu
     return InputError.at(path, line, f"{error}{at}")
 
 
+def _off_the_poles(samples: Samples) -> Mask:
+    return np.abs(np.sin(np.radians(samples.theta_deg))) > 0.03
+
+
 def _check_for_stacked_spheres(samples: Samples, placed: Placed, differs: Mask) -> None:
     """Where every direction repeats, a column that tells the rows apart is being overlooked."""
-    rows = np.flatnonzero(np.abs(np.sin(np.radians(samples.theta_deg))) > 0.03)
+    if not (samples.tags or differs.any()):
+        return
+    rows = np.flatnonzero(_off_the_poles(samples))
     # The far side of a great circle is a second look at a direction, and no repeat.
-    place = np.column_stack([np.rint(fold(samples.theta_deg, samples.phi_deg)[0]), placed.point_of_row])
-    keys = np.column_stack([place, np.floor(samples.theta_deg / 180), np.isnan(samples.power[:, 0])])[rows]
-    repeats = np.unique(keys, axis=0, return_counts=True)[1] if samples.tags or differs.any() else np.ones(1)
+    points = np.column_stack([np.rint(fold(samples.theta_deg, samples.phi_deg)[0]), placed.point_of_row])
+    keys = np.column_stack([points, np.floor(samples.theta_deg / 180), np.isnan(samples.power[:, 0])])[rows]
+    repeats = np.unique(keys, axis=0, return_counts=True)[1]
     if not len(rows) or np.median(repeats) < 2:
         return
     remedy = "(--column polarisation=NAME or frequency=NAME); if they are repeats, say --average-repeats"
@@ -95,7 +101,7 @@ def _differs_from_its_repeats(samples: Samples, placed: Placed) -> Mask:
     means = np.where(np.isnan(samples.power), 0, placed.values[placed.point_of_row]).sum(axis=1)
     own = np.nansum(samples.power, axis=1)
     # At a pole, one polarisation alone changes with phi.
-    comparable = ~np.isnan(samples.power.sum(axis=1)) | (np.abs(np.sin(np.radians(samples.theta_deg))) > 0.03)
+    comparable = ~np.isnan(samples.power.sum(axis=1)) | _off_the_poles(samples)
     apart = np.abs(own - means) > _REPEAT_TOLERANCE * np.maximum(means, 0.2 * own.mean())
     return np.asarray(comparable & apart & (placed.point_of_row >= 0))
 

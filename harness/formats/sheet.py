@@ -28,6 +28,10 @@ def is_number(cell: str) -> bool:
     return len(cell) < 60 and bool(_NUMBER.fullmatch(cell) or _GROUPED.fullmatch(cell))
 
 
+def holds_numbers(row: list[str]) -> bool:
+    return sum(map(is_number, row[:12])) >= 2
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """Rows without their empty ends, each with its line in the file. Empty rows are left out."""
@@ -47,11 +51,8 @@ class Sheet:
     def first_data_row(self) -> int:
         """Past titles and headings: where rows of numbers begin in earnest."""
 
-        def numeric(row: list[str]) -> bool:
-            return sum(map(is_number, row[:12])) >= 2
-
         for index, row in enumerate(self.rows[:MAX_TITLE_ROWS]):
-            if numeric(row) and all(map(numeric, self.rows[index + 1 : index + 2])):
+            if holds_numbers(row) and all(map(holds_numbers, self.rows[index + 1 : index + 2])):
                 return index
         raise self.error(None, "no table of numbers was found" if self.rows else "the file is empty")
 
@@ -131,9 +132,7 @@ def _separator(lines: Sequence[str]) -> str:
     def score(separator: str) -> float:
         rows = (_split(line, separator)[:12] for line in sample)
         # A comma at a cell's end shows that commas, and not blanks, divide the line.
-        return sum(
-            sum(map(is_number, row)) >= 2 and not any(cell.endswith(",") for cell in row) for row in rows
-        )
+        return sum(holds_numbers(row) and not any(cell.endswith(",") for cell in row) for row in rows)
 
     scores = {separator: score(separator) for separator in "\t;| ,"}
     return next(separator for separator, found in scores.items() if found >= 0.8 * max(scores.values()))

@@ -121,10 +121,7 @@ def _place_on_rings(rings: RingSet, phi: Floats, values: Floats, fill_holes: boo
             point_of_row[rows] = starts[ring] + places
         else:
             ring_values = np.stack(
-                [
-                    _swept(rows, phi, column, count, 1080 if fill_holes else rings.step_deg)
-                    for column in values.T
-                ],
+                [_swept(rows, phi, column, count, rings.step_deg, fill_holes) for column in values.T],
                 1,
             )
         placed[starts[ring] : starts[ring] + count] = ring_values
@@ -134,9 +131,10 @@ def _place_on_rings(rings: RingSet, phi: Floats, values: Floats, fill_holes: boo
     return Placed(grid, placed, point_of_row, warnings, hole_share)
 
 
-def _swept(rows: Ints, phi: Floats, column: Floats, count: int, step_deg: float) -> Floats:
+def _swept(rows: Ints, phi: Floats, column: Floats, count: int, step_deg: float, fill_holes: bool) -> Floats:
     given = rows[~np.isnan(column[rows])]
-    if not len(given) or (len(given) < len(rows) and ring_recognition.hole_in_ring(phi[given], 90, step_deg)):
+    must_be_whole = len(given) < len(rows) and not fill_holes
+    if not len(given) or (must_be_whole and ring_recognition.hole_in_ring(phi[given], 90, step_deg)):
         raise _lone_polarisation(int(rows[0]))
     return ring_recognition.resample_ring(phi[given], column[given], count)
 
