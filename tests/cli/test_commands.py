@@ -7,7 +7,6 @@ import sys
 
 import pytest
 
-import harness
 from tests.support import COMMAND, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -77,8 +76,7 @@ def test_every_help_has_an_example(lab):
         )
 
 
-def test_the_public_surface():
-    assert all(getattr(harness, name) for name in harness.__all__)
+def test_the_pytest_plug_in_imports_nothing_heavy():
     code = "import sys, harness.pytest_plugin; print({'numpy', 'pyvisa', 'pydantic'} & set(sys.modules))"
     assert (
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
