@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from drivers.faults import InstrumentFault
 from harness.acquisition.sampler import Sampler
 from harness.formats.path_loss import POLARISATIONS
-from harness.runfolder.history import Check, Spot
-from harness.runfolder.setup import Reference
+from harness.runfolder.history import DriftCheck, SampleKey
+from harness.runfolder.resolved_plan import Reference
 from harness.sphere.directions import Direction, decibels, linear
 
 SILENT_DB = -10.0
@@ -23,14 +23,14 @@ class ReferenceWatch:
         self._settings, self._sampler, self._history = settings, sampler, sampler.history
         self._accept_drift = accept_drift
 
-    def _start(self) -> Check | None:
+    def _start(self) -> DriftCheck | None:
         checks = self._history.checks
         return next((c for c in checks if c.scan == self._sampler.number and c.outcome == "start"), None)
 
-    def _own_spots(self) -> list[Spot]:
+    def _own_spots(self) -> list[SampleKey]:
         return [spot for spot in self._history.values if spot.scan == self._sampler.number]
 
-    def _stored(self, spot: Spot) -> float:
+    def _stored(self, spot: SampleKey) -> float:
         return self._history.values[spot].power(self._sampler.scan, spot)
 
     def _baseline(self, frequency_hz: float, polarisations: Sequence[str]) -> tuple[Direction, float] | None:
@@ -46,7 +46,7 @@ class ReferenceWatch:
         strong = linear(_STRONG_DB) * max((power for _, power in candidates), default=0)
         return next((candidate for candidate in candidates if candidate[1] >= strong), None)
 
-    def _visit(self, spots: Sequence[Spot], repeats: int) -> tuple[float, float | None]:
+    def _visit(self, spots: Sequence[SampleKey], repeats: int) -> tuple[float, float | None]:
         sampler = self._sampler
         totals = [_NOTHING] * (1 if sampler.scan.sensitivity else repeats)
         for spot in spots:
@@ -55,7 +55,7 @@ class ReferenceWatch:
         return statistics.fmean(totals), statistics.stdev(map(decibels, totals)) if len(totals) > 1 else None
 
     def _record(
-        self, spot: Spot, power: float, change_db: float, spread_db: float | None, outcome: str
+        self, spot: SampleKey, power: float, change_db: float, spread_db: float | None, outcome: str
     ) -> None:
         where = {key: value for key, value in spot.as_record().items() if key != "polarisation"}
         self._sampler.journal.write(

@@ -11,7 +11,7 @@ from harness.config.bench import Bench
 from harness.config.geometry import axis_angles
 from harness.formats.path_loss import POLARISATIONS
 from harness.runfolder.journal import Journal
-from harness.runfolder.setup import Setup
+from harness.runfolder.resolved_plan import ResolvedPlan
 from harness.sphere.directions import Direction, floats, mean_spacing_deg
 from harness.sphere.peak_search import TYPICAL_SEARCH_POINTS, search_peak
 
@@ -25,7 +25,7 @@ class Progress:
     remaining_s: float
 
 
-def instruments_needed(setup: Setup, bench: Bench) -> list[str]:
+def instruments_needed(setup: ResolvedPlan, bench: Bench) -> list[str]:
     """Only these are opened, so one bench file serves plans that leave some of its instruments off."""
     names = ["positioner", "switch"]
     if any(scan.quantity == "eirp" for scan in setup.scans):
@@ -41,7 +41,7 @@ def instruments_needed(setup: Setup, bench: Bench) -> list[str]:
 class RunLoop:
     def __init__(
         self,
-        setup: Setup,
+        setup: ResolvedPlan,
         bench: Bench,
         schedules: Sequence[Schedule],
         station: Station,

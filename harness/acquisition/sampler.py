@@ -9,9 +9,9 @@ from harness.acquisition.schedule import NOISE_READINGS
 from harness.acquisition.station import Station
 from harness.acquisition.threshold import BelowRange, Neighbourhood, ThresholdSearch
 from harness.formats.path_loss import POLARISATIONS
-from harness.runfolder.history import Spot, Value, value_of
+from harness.runfolder.history import Sample, SampleKey, value_of
 from harness.runfolder.journal import Journal
-from harness.runfolder.setup import Scan
+from harness.runfolder.resolved_plan import Scan
 from harness.sphere.directions import Direction
 
 _FIRST_GUESS_EIS_DBM = -92.0
@@ -46,10 +46,10 @@ class Sampler:
                 if spot.scan == number:
                     self._known[spot.frequency_hz, spot.polarisation].add(spot.direction, value.raw)
 
-    def both_spots(self, frequency_hz: float, direction: Direction) -> list[Spot]:
+    def both_spots(self, frequency_hz: float, direction: Direction) -> list[SampleKey]:
         """Starting with the polarisation that is already selected."""
         order = sorted(POLARISATIONS, key=lambda name: name != self.polarisation)
-        return [Spot(self.number, frequency_hz, direction, name) for name in order]
+        return [SampleKey(self.number, frequency_hz, direction, name) for name in order]
 
     def stored_power(self, frequency_hz: float, direction: Direction) -> float | None:
         spots, values = self.both_spots(frequency_hz, direction), self.history.values
@@ -59,7 +59,7 @@ class Sampler:
             else None
         )
 
-    def _record(self, event: str, spot: Spot, purpose: str, **fields: object) -> Value:
+    def _record(self, event: str, spot: SampleKey, purpose: str, **fields: object) -> Sample:
         theta_deg, phi_deg = self._station.read_back
         record = {
             "purpose": purpose,
@@ -70,7 +70,7 @@ class Sampler:
         }
         return value_of(self.journal.write(event, **record))
 
-    def take(self, spot: Spot, purpose: str) -> Value:
+    def take(self, spot: SampleKey, purpose: str) -> Sample:
         self.polarisation = spot.polarisation
         if self.scan.sensitivity:
             return self._take_threshold(spot, purpose)
@@ -97,10 +97,10 @@ class Sampler:
                     < NOISE_READINGS
                 ):
                     self._between()
-                    spot = Spot(self.number, frequency_hz, station.read_back, polarisation)
+                    spot = SampleKey(self.number, frequency_hz, station.read_back, polarisation)
                     self._record("power", spot, "noise", power_mw=station.attempt(read))
 
-    def _throughput(self, spot: Spot, purpose: str, level_dbm: float) -> float | None:
+    def _throughput(self, spot: SampleKey, purpose: str, level_dbm: float) -> float | None:
         station, tester = self._station, self._tester
         assert self.scan.sensitivity
         subframes = self.scan.sensitivity.subframes
@@ -124,7 +124,7 @@ class Sampler:
             station.attempt(lambda: self._prove_link(spot, purpose))
         return percent
 
-    def _prove_link(self, spot: Spot, purpose: str) -> None:
+    def _prove_link(self, spot: SampleKey, purpose: str) -> None:
         """A dropped call says something of the level only if a new one holds where the link is good."""
         station, level_dbm = self._station, self._tester.settings.max_level
         station.call("tester", spot.frequency_hz, (spot.direction, spot.polarisation), uplink=False)
@@ -132,12 +132,12 @@ class Sampler:
         station.aim(*aim)
         self._tester.set_level(level_dbm)
         percent = self._tester.throughput_percent(_CONTROL_SUBFRAMES)
-        where = Spot(self.number, spot.frequency_hz, *aim).as_record()
+        where = SampleKey(self.number, spot.frequency_hz, *aim).as_record()
         self.journal.write(
             "throughput", purpose=purpose, **where, level_dbm=level_dbm, throughput_percent=percent
         )
 
-    def _expected_dbm(self, spot: Spot) -> float:
+    def _expected_dbm(self, spot: SampleKey) -> float:
         own = self._known[spot.frequency_hz, spot.polarisation]
         alike = sorted(
             self._known, key=lambda key: (key[1] != spot.polarisation, abs(key[0] - spot.frequency_hz))
@@ -147,7 +147,7 @@ class Sampler:
                 return level_dbm
         return _FIRST_GUESS_EIS_DBM + self.scan.path_loss[spot.polarisation].at(spot.frequency_hz)
 
-    def _take_threshold(self, spot: Spot, purpose: str) -> Value:
+    def _take_threshold(self, spot: SampleKey, purpose: str) -> Sample:
         station, settings = self._station, self._tester.settings
         try:
             found = self._search.find(

@@ -12,8 +12,8 @@ from harness.acquisition.route import shortest_order
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles
 from harness.formats.path_loss import POLARISATIONS
-from harness.runfolder.history import Spot
-from harness.runfolder.setup import Scan, Setup
+from harness.runfolder.history import SampleKey
+from harness.runfolder.resolved_plan import ResolvedPlan, Scan
 from harness.sphere.directions import Direction, floats, mean_spacing_deg
 from harness.sphere.peak_search import TYPICAL_SEARCH_POINTS
 
@@ -30,7 +30,7 @@ _PER_SPHERE = (
 
 
 class _Timing:
-    def __init__(self, setup: Setup, scan: Scan, bench: Bench) -> None:
+    def __init__(self, setup: ResolvedPlan, scan: Scan, bench: Bench) -> None:
         self._bench, self._positioner = bench, bench.positioner
         settings: dict[str, Any] = {name: one.settings for name, one in bench.instruments.items()}
 
@@ -103,11 +103,11 @@ class Schedule:
     def __len__(self) -> int:
         return 2 * len(self.route) * len(self.frequencies_hz)
 
-    def spots(self) -> Iterator[Spot]:
+    def spots(self) -> Iterator[SampleKey]:
         sizes = {"point": len(self.route), "polarisation": 2, "frequency": len(self.frequencies_hz)}
         point, polarisation, frequency = map(self.nesting.index, sizes)
         for at in _to_and_fro([sizes[name] for name in self.nesting]):
-            yield Spot(
+            yield SampleKey(
                 self.scan,
                 self.frequencies_hz[at[frequency]],
                 self.route[at[point]],
@@ -115,7 +115,7 @@ class Schedule:
             )
 
 
-def _route(setup: Setup, scan: Scan, timing: _Timing) -> list[Direction]:
+def _route(setup: ResolvedPlan, scan: Scan, timing: _Timing) -> list[Direction]:
     if setup.route == "cut-by-cut":
         return sorted(scan.directions)
     times_s = floats([timing.axis_times_s(direction) for direction in scan.directions])
@@ -124,7 +124,7 @@ def _route(setup: Setup, scan: Scan, timing: _Timing) -> list[Direction]:
     return min(route, route[::-1], key=lambda way: round(timing.path_s([start, way[0]]), 6))
 
 
-def _schedule(setup: Setup, number: int, bench: Bench, begins_at: Direction | None) -> Schedule:
+def _schedule(setup: ResolvedPlan, number: int, bench: Bench, begins_at: Direction | None) -> Schedule:
     scan, timing = setup.scans[number], _Timing(setup, setup.scans[number], bench)
     route, frequencies = _route(setup, scan, timing), len(scan.frequencies_hz)
     sizes = {"point": len(route), "polarisation": 2, "frequency": frequencies}
@@ -174,7 +174,7 @@ def _schedule(setup: Setup, number: int, bench: Bench, begins_at: Direction | No
     return Schedule(number, route, scan.frequencies_hz, nesting, total_s, last)
 
 
-def plan_schedules(setup: Setup, bench: Bench) -> list[Schedule]:
+def plan_schedules(setup: ResolvedPlan, bench: Bench) -> list[Schedule]:
     schedules: list[Schedule] = []
     for number in range(len(setup.scans)):
         schedules.append(_schedule(setup, number, bench, schedules[-1].ends_at if schedules else None))

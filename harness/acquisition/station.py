@@ -10,8 +10,8 @@ from drivers.context import Context
 from drivers.faults import CallDropped, InstrumentFault, TransientFault
 from drivers.positioner import Positioner
 from drivers.roles import Driver, Receiver, Source, Switch, Tester
+from harness.acquisition.connections import Connection
 from harness.acquisition.interrupts import uninterrupted
-from harness.acquisition.opening import Connection
 from harness.acquisition.safety import make_safe
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles, read_back_direction

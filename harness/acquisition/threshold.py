@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.runfolder.setup import Sensitivity
+from harness.runfolder.resolved_plan import Sensitivity
 from harness.sphere.directions import Direction, unit_vectors
 
 _INFORMATIVE_PERCENT = (0.5, 99.85)

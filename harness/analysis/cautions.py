@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from harness.analysis.derived import Subject, bound_effect_db, noise_margin_db
+from harness.analysis.derived import EvaluationInputs, bound_effect_db, noise_margin_db
 from harness.analysis.results import Uncertainty
 from harness.sphere.directions import decibels, mean_spacing_deg
 from harness.sphere.spectrum import band_limit
-from harness.uncertainty.sampling import SamplingError
+from harness.uncertainty.sampling import SamplingUncertainty
 
 _LOW_NOISE_MARGIN_DB = 10.0
 _EFFICIENCY_SLACK_DB = 0.3
@@ -22,7 +22,7 @@ _NAMES_OF_EFFECTS = {
 }
 
 
-def _finer_grid(subject: Subject) -> str:
+def _finer_grid(subject: EvaluationInputs) -> str:
     step_deg, hint = mean_spacing_deg(len(subject.pattern.grid)) / 1.5, "the device's size would tell more"
     if subject.size_wavelengths:
         step_deg = min(step_deg, 360 / band_limit(subject.size_wavelengths))
@@ -31,7 +31,7 @@ def _finer_grid(subject: Subject) -> str:
     return f"Use a finer grid, such as {step:g} degree steps; {hint}"
 
 
-def _of_the_level(subject: Subject) -> Iterator[str]:
+def _of_the_level(subject: EvaluationInputs) -> Iterator[str]:
     evidence = subject.pattern.evidence
     feed_dbm = 0.0 if subject.pattern.quantity == "gain" else evidence.feed_dbm
     if (
@@ -70,7 +70,7 @@ def _of_double_counting(uncertainty: Uncertainty) -> Iterator[str]:
 
 
 def cautions(
-    subject: Subject, uncertainty: Uncertainty, sampling: SamplingError, into_gap: bool
+    subject: EvaluationInputs, uncertainty: Uncertainty, sampling: SamplingUncertainty, into_gap: bool
 ) -> Iterator[str]:
     if sampling.undersampled:
         yield (

@@ -8,12 +8,12 @@ import numpy as np
 
 from harness.analysis.pattern import MeasuredPattern
 from harness.analysis.weighting import Layout, sampling_estimator
-from harness.runfolder.setup import Measurement
+from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE, band_share
 from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, decibels, mean_spacing_deg
 from harness.sphere.distribution import percentile
 from harness.uncertainty.budget import SYSTEMATIC, Term
-from harness.uncertainty.sampling import UNDERSAMPLED_DB, SamplingError
+from harness.uncertainty.sampling import UNDERSAMPLED_DB, SamplingUncertainty
 
 TOTALS = ("trp", "trs", "efficiency")
 _SEARCHED_SHORTFALL_DB = 0.5  # what the search holds in 95 % of orientations
@@ -21,7 +21,7 @@ _LARGEST_TERM_DB = 20.0
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class EvaluationInputs:
     """One measurement of one pattern. `weights` are after the policy, and `power` is the linear result."""
 
     pattern: MeasuredPattern
@@ -50,7 +50,7 @@ def ratio_db(high: float, low: float) -> float:
     return min(decibels(high / low), _LARGEST_TERM_DB) if low > 0 else _LARGEST_TERM_DB
 
 
-def _peak_shortfall(subject: Subject) -> SamplingError:
+def _peak_shortfall(subject: EvaluationInputs) -> SamplingUncertainty:
     """From a Gaussian beam as narrow as the device's size, or else its directivity, allows."""
     pattern = subject.pattern
     if subject.size_wavelengths:
@@ -63,10 +63,10 @@ def _peak_shortfall(subject: Subject) -> SamplingError:
     if subject.measurement.search and spacing_deg <= 1.6 * width_deg:
         shortfall_db = min(shortfall_db, _SEARCHED_SHORTFALL_DB)
     basis = f"for a beam {width_deg:.0f} degrees wide, from {basis}"
-    return SamplingError(shortfall_db / 1.96, shortfall_db > 2 * UNDERSAMPLED_DB, basis)
+    return SamplingUncertainty(shortfall_db / 1.96, shortfall_db > 2 * UNDERSAMPLED_DB, basis)
 
 
-def _percentile_error(subject: Subject) -> SamplingError:
+def _percentile_error(subject: EvaluationInputs) -> SamplingUncertainty:
     """Only cells that the level's contour crosses can be counted on the wrong side of it."""
     pattern, weights, percent = subject.pattern, subject.weights, subject.measurement.percentile
     above = pattern.power[pattern.measured] > subject.power
@@ -76,12 +76,12 @@ def _percentile_error(subject: Subject) -> SamplingError:
     )
     low, high = (percentile(pattern.power, weights, percent + side * doubt) for side in (-1, 1))
     standard_db = ratio_db(high, low) / 2
-    return SamplingError(
+    return SamplingUncertainty(
         standard_db, standard_db > UNDERSAMPLED_DB, "from the cells on the percentile's contour"
     )
 
 
-def sampling_error(subject: Subject) -> SamplingError:
+def sampling_error(subject: EvaluationInputs) -> SamplingUncertainty:
     if not subject.is_total:
         return (_peak_shortfall if subject.measurement.measure == "beam-peak" else _percentile_error)(subject)
     estimator = sampling_estimator(subject.layout, subject.rule, subject.size_wavelengths)
@@ -89,7 +89,7 @@ def sampling_error(subject: Subject) -> SamplingError:
     return estimator(subject.pattern.power[subject.pattern.measured], subject.weights if partial else None)
 
 
-def _positioning_db(subject: Subject, errors: Floats) -> float:
+def _positioning_db(subject: EvaluationInputs, errors: Floats) -> float:
     """Each read-back error times the pattern's slope there, summed as it fell and as if at random."""
     pattern, near = subject.pattern, subject.layout.neighbours
     measured = pattern.measured
@@ -101,7 +101,7 @@ def _positioning_db(subject: Subject, errors: Floats) -> float:
     return DB_PER_RELATIVE_ERROR * math.hypot(changes.sum(), float(np.linalg.norm(changes))) / subject.power
 
 
-def noise_margin_db(subject: Subject) -> float | None:
+def noise_margin_db(subject: EvaluationInputs) -> float | None:
     """How far the result is above what a silent device would give."""
     noise = subject.pattern.evidence.noise_power
     if noise is None:
@@ -110,7 +110,7 @@ def noise_margin_db(subject: Subject) -> float | None:
     return decibels(subject.power / floor) if floor > 0 else math.inf
 
 
-def bound_effect_db(subject: Subject) -> float | None:
+def bound_effect_db(subject: EvaluationInputs) -> float | None:
     """How much better the sensitivity would be if every bound were met exactly."""
     pattern, hidden = subject.pattern, subject.pattern.evidence.bound_power
     if hidden is None or not hidden.any():
@@ -123,7 +123,7 @@ def bound_effect_db(subject: Subject) -> float | None:
     )
 
 
-def other_terms(subject: Subject) -> Iterator[Term]:
+def other_terms(subject: EvaluationInputs) -> Iterator[Term]:
     evidence, averaging = subject.pattern.evidence, math.sqrt(subject.independent_points)
     bias_db = decibels(float(subject.rule_weights.sum()) / band_share(subject.measurement.band))
     if subject.is_total and abs(bias_db) > 1e-6:

@@ -8,20 +8,20 @@ import numpy as np
 
 from harness.analysis import derived
 from harness.analysis.cautions import cautions
-from harness.analysis.derived import TOTALS, Subject
+from harness.analysis.derived import TOTALS, EvaluationInputs
 from harness.analysis.gap import unreachable_term
 from harness.analysis.pattern import MeasuredPattern
 from harness.analysis.results import Alternative, MeasurementResult, Peak, Uncertainty
 from harness.analysis.verdicts import INCONCLUSIVE, judge
 from harness.analysis.weighting import Layout, final_weights, layout_of, rule_weights
-from harness.runfolder.setup import Measurement
+from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import Floats, SphereError, decibels, linear
 from harness.sphere.distribution import percentile
 from harness.sphere.quadrature import choose_rule, fitting_rules
 from harness.sphere.unreachable import POLICIES
 from harness.uncertainty.budget import SYSTEMATIC, Budget, Term, combine
-from harness.uncertainty.sampling import SamplingError
+from harness.uncertainty.sampling import SamplingUncertainty
 
 _MOST_POINTS_FOR_CELL_RULES = 5_000
 _CELL_RULES = ("jacobian", "jacobian-4pi", "voronoi")
@@ -96,7 +96,7 @@ def _alternatives(
             yield Alternative(rule, policy, pattern.level(power))
 
 
-def _uncertainty(subject: Subject, sampling: SamplingError, cap: Term | None) -> Uncertainty:
+def _uncertainty(subject: EvaluationInputs, sampling: SamplingUncertainty, cap: Term | None) -> Uncertainty:
     measurement, budget = subject.measurement, subject.measurement.budget or _NO_BUDGET
     if measurement.measure == "beam-peak":
         first = Term(
@@ -172,7 +172,9 @@ def evaluate(
         )
 
     before_policy, whole = rule_weights(layout, rule, measurement.band), measurement.band == WHOLE_SPHERE
-    subject = Subject(pattern, measurement, layout, rule, before_policy, weights, power, size_wavelengths)
+    subject = EvaluationInputs(
+        pattern, measurement, layout, rule, before_policy, weights, power, size_wavelengths
+    )
     sampling, (cap, into_gap) = derived.sampling_error(subject), unreachable_term(subject)
     uncertainty, margin_db = _uncertainty(subject, sampling, cap), derived.noise_margin_db(subject)
     guarded = decision == "guard-band"

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from harness.analysis.derived import Subject, ratio_db
+from harness.analysis.derived import EvaluationInputs, ratio_db
 from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import mean_spacing_deg
 from harness.sphere.distribution import percentile
@@ -17,7 +17,7 @@ _HIDDEN_BEAM = 8.0  # a cap's mean against the side lobes, if it holds a beam 13
 _TELLING_SHARE = 0.25
 
 
-def _carried_on(subject: Subject, gap: Gap) -> float:
+def _carried_on(subject: EvaluationInputs, gap: Gap) -> float:
     """The edge's peak, or its mean carried on into a cap at the rate at which it was rising."""
     pattern, grid = subject.pattern, subject.pattern.grid
     edge, inner = pattern.power[gap.edge], pattern.measured & ~gap.edge
@@ -29,7 +29,7 @@ def _carried_on(subject: Subject, gap: Gap) -> float:
     return float(max(edge.max(), edge.mean() * math.exp(min(log_growth, math.log(_MOST_GROWTH)))))
 
 
-def _hidden_beam(subject: Subject, gap: Gap, mean: float) -> float:
+def _hidden_beam(subject: EvaluationInputs, gap: Gap, mean: float) -> float:
     """A wide cap can swallow a whole beam, and leave only its side lobes round a quiet edge."""
     power, measured, theta_deg = (
         subject.pattern.power,
@@ -48,7 +48,7 @@ def _hidden_beam(subject: Subject, gap: Gap, mean: float) -> float:
     return lobe * (_HIDDEN_BEAM if power[gap.edge].max() < lobe / 2 else 2)
 
 
-def unreachable_term(subject: Subject) -> tuple[Term | None, bool]:
+def unreachable_term(subject: EvaluationInputs) -> tuple[Term | None, bool]:
     """The term, and whether a beam points into the gap."""
     pattern, weights, measurement = subject.pattern, subject.rule_weights, subject.measurement
     found = list(gaps(pattern.grid, pattern.measured, (weights != 0) | (measurement.band == WHOLE_SPHERE)))

@@ -7,7 +7,7 @@ from typing import Any
 from harness.analysis.evaluation import Evaluated
 from harness.analysis.results import Average, Result
 from harness.analysis.verdicts import judge, worst
-from harness.runfolder.setup import Limits
+from harness.runfolder.resolved_plan import Limits
 from harness.sphere.directions import linear
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from harness.runfolder.setup import Limits
+from harness.runfolder.resolved_plan import Limits
 from harness.sphere.bands import WHOLE_SPHERE, Band
 from harness.sphere.directions import Direction
 from harness.uncertainty.budget import Term

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from harness.runfolder.setup import Limits
+from harness.runfolder.resolved_plan import Limits
 
 PASS, FAIL, INCONCLUSIVE = "pass", "fail", "inconclusive"
 DECISION_RULES = {

@@ -11,18 +11,18 @@ from typing import Any
 from drivers.context import Request
 from drivers.faults import InstrumentFault
 from drivers.settings import Settings
+from harness.acquisition.connections import open_real, open_simulated
 from harness.acquisition.interrupts import stopping_at_once
-from harness.acquisition.opening import open_real, open_simulated
 from harness.acquisition.station import Station
 from harness.config.bench import Bench
-from harness.config.document import raise_slips
-from harness.config.needs import check_instruments, feed_dbm
+from harness.config.bench_requirements import check_instruments, feed_dbm
+from harness.config.document import raise_input_errors
 from harness.config.plan import Frequencies
 from harness.config.resolution import read_plan
 from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
 from harness.formats.path_loss import MAX_LOSS_DB, POLARISATIONS, Curve, calibration_text, read_curve
-from harness.report.files import software_versions
+from harness.report.result_files import software_versions
 from harness.resources import beside_or_shipped
 from harness.runfolder.folder import write_whole
 from harness.sphere.directions import decibels
@@ -52,7 +52,7 @@ def wanted_frequencies(plan: Path | None, texts: Sequence[str]) -> list[float]:
     frequencies_hz: list[float] = []
     if plan:
         plan_file = read_plan(beside_or_shipped(plan, Path(), "plans"))
-        raise_slips(plan_file.document)
+        raise_input_errors(plan_file.document)
         frequencies_hz += [
             hz for part in (plan_file.plan, *plan_file.plan.measure) for hz in part.frequencies or ()
         ]
@@ -72,10 +72,10 @@ def reference_gain(text: str) -> Curve:
 def _check(bench: Bench, request: CalibrationRequest) -> None:
     check_instruments(bench.document, bench, {"eirp"}, passive=True)
     if request.measure_cable and "receiver" not in bench.instruments:
-        bench.document.slip(
+        bench.document.add_error(
             ("receiver",), "--measure-cable needs a bench with one receiver; state cable_loss instead"
         )
-    raise_slips(bench.document)
+    raise_input_errors(bench.document)
     for frequency_hz in request.frequencies_hz:
         if not request.reference_gain.covers(frequency_hz):
             raise InputError(f"{request.reference_gain.source} has no gain at {frequency_hz / 1e6:g} MHz")

@@ -10,14 +10,14 @@ from harness.analysis.evaluation import name_of
 from harness.api.preparing import prepare
 from harness.report import wording
 from harness.report.terminal import table, wrapped
-from harness.runfolder.setup import Setup
+from harness.runfolder.resolved_plan import ResolvedPlan
 
 _ROUTE_SHOWN = 4
 
 
 @dataclass(frozen=True)
 class Checked:
-    setup: Setup
+    setup: ResolvedPlan
     schedules: list[Schedule]
 
     @property

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from harness.config.bench import Bench, read_bench
-from harness.config.document import Document, raise_slips
+from harness.config.document import Document, raise_input_errors
 from harness.config.resolution import read_plan, resolve
 from harness.errors import InputError
 from harness.resources import BUILT_IN_BENCH, beside_or_shipped
-from harness.runfolder.setup import Setup
+from harness.runfolder.resolved_plan import ResolvedPlan
 
 
 def bench_path(name: str | Path | None) -> Path:
@@ -16,11 +16,13 @@ def bench_path(name: str | Path | None) -> Path:
 
 def load_bench(name: str | Path | None) -> Bench:
     bench = read_bench(bench_path(name))
-    raise_slips(bench.document)
+    raise_input_errors(bench.document)
     return bench
 
 
-def prepare(plan: str | Path, bench_name: str | Path | None, simulate: bool) -> tuple[Setup, Document, Bench]:
+def prepare(
+    plan: str | Path, bench_name: str | Path | None, simulate: bool
+) -> tuple[ResolvedPlan, Document, Bench]:
     """Raises one error with every slip of both files."""
     failures = []
     try:
@@ -37,5 +39,5 @@ def prepare(plan: str | Path, bench_name: str | Path | None, simulate: bool) -> 
     setup = resolve(plan_file, bench, on_simulator)
     if on_simulator:
         bench.simulation()
-    raise_slips(plan_file.document, bench.document)
+    raise_input_errors(plan_file.document, bench.document)
     return setup, plan_file.document, bench

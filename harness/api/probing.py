@@ -8,8 +8,8 @@ from typing import Any
 from drivers.faults import InstrumentFault
 from drivers.positioner import Positioner
 from drivers.roles import Driver, Receiver, Source, Switch
+from harness.acquisition.connections import open_real, open_simulated
 from harness.acquisition.interrupts import stopping_at_once
-from harness.acquisition.opening import open_real, open_simulated
 from harness.acquisition.station import Station
 from harness.config.bench import Bench
 from harness.formats.path_loss import POLARISATIONS

@@ -11,20 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harness.analysis.evaluation import Evaluated, evaluate
-from harness.analysis.of_run import analyse_run
-from harness.analysis.of_samples import pattern_of
+from harness.analysis.file_analysis import pattern_of
 from harness.analysis.outcome import Outcome, conclude
 from harness.analysis.results import MeasurementResult, Result
+from harness.analysis.run_analysis import analyse_run
 from harness.config.budgets import load_budget
 from harness.config.integration import IntegrationSettings, ReportSettings
 from harness.config.units import read_quantity
 from harness.errors import InputError
 from harness.formats.pattern_files import check_for_spikes, read_pattern_file, sphere_error
-from harness.formats.samples import ReadOptions, Samples, level_power
+from harness.formats.pattern_samples import ReadOptions, Samples, level_power
 from harness.formats.text import read_bytes
-from harness.report.files import write_results
+from harness.report.result_files import write_results
 from harness.runfolder.folder import open_run
-from harness.runfolder.setup import Limits, Measurement
+from harness.runfolder.resolved_plan import Limits, Measurement
 from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import SphereError, floats, wavelengths
 

@@ -10,22 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from drivers.faults import InstrumentFault, LinkFault
+from harness.acquisition.connections import Connection, open_real, open_simulated
 from harness.acquisition.interrupts import StopRequest
-from harness.acquisition.opening import Connection, open_real, open_simulated
 from harness.acquisition.run_loop import Progress, RunLoop, instruments_needed
 from harness.acquisition.schedule import plan_schedules
 from harness.acquisition.station import Station
-from harness.analysis.of_run import analyse_run
 from harness.analysis.outcome import Outcome
+from harness.analysis.run_analysis import analyse_run
 from harness.api.preparing import bench_path, prepare
 from harness.config.bench import Bench, read_bench
-from harness.config.document import raise_slips, read_document
+from harness.config.document import raise_input_errors, read_document
 from harness.errors import BenchError, InputError, Interrupted, resume_command
 from harness.formats.text import read_bytes
-from harness.report.files import software_versions, write_results
+from harness.report.result_files import software_versions, write_results
 from harness.runfolder import folder as runs
-from harness.runfolder.journal import Journal, Stored
-from harness.runfolder.setup import Setup
+from harness.runfolder.journal import Journal, JournalContents
+from harness.runfolder.resolved_plan import ResolvedPlan
 
 TRAFFIC_LOG = "traffic.log"
 # What may differ in the bench of a resumed run: how instruments are reached, and never what they measure.
@@ -47,7 +47,7 @@ class RunOptions:
     on_outcome: Callable[[Outcome], None] = lambda outcome: None  # also of a run that stops early
 
 
-def _open(setup: Setup, bench: Bench, session: int) -> Connection:
+def _open(setup: ResolvedPlan, bench: Bench, session: int) -> Connection:
     if not setup.on_simulator:
         return open_real(bench)
     frequencies_hz = [hz for scan in setup.scans for hz in scan.frequencies_hz]
@@ -72,7 +72,12 @@ def _traffic_logger(stack: contextlib.ExitStack, folder: Path) -> Callable[[str,
 
 
 def _acquire(
-    folder: Path, setup: Setup, stored: Stored, bench: Bench, connection: Connection, options: RunOptions
+    folder: Path,
+    setup: ResolvedPlan,
+    stored: JournalContents,
+    bench: Bench,
+    connection: Connection,
+    options: RunOptions,
 ) -> None:
     """However this ends, motion is stopped, RF is off and every instrument is closed."""
     stop = StopRequest(lambda: options.tell("\nStopping after this reading. Press Ctrl-C again to stop now."))
@@ -115,7 +120,7 @@ def _acquire(
             raise (Interrupted if interrupted else BenchError)("\n".join(lines), folder) from error
 
 
-def _finish(folder: Path, setup: Setup, stored: Stored, options: RunOptions) -> Outcome:
+def _finish(folder: Path, setup: ResolvedPlan, stored: JournalContents, options: RunOptions) -> Outcome:
     outcome = analyse_run(setup, stored.history, folder)
     for problem in write_results(outcome, folder, options.html and outcome.result.status == "complete"):
         options.tell(f"Warning: {problem}. The readings are safe; ota-harness report writes it again.")
@@ -124,7 +129,12 @@ def _finish(folder: Path, setup: Setup, stored: Stored, options: RunOptions) -> 
 
 
 def _carry_on(
-    folder: Path, setup: Setup, stored: Stored, bench: Bench, connection: Connection, options: RunOptions
+    folder: Path,
+    setup: ResolvedPlan,
+    stored: JournalContents,
+    bench: Bench,
+    connection: Connection,
+    options: RunOptions,
 ) -> Outcome:
     try:
         _acquire(folder, setup, stored, bench, connection, options)
@@ -171,7 +181,7 @@ def _first_change(before: Any, after: Any, place: tuple[str, ...] = ()) -> tuple
     )
 
 
-def _check_original_plan(setup: Setup) -> None:
+def _check_original_plan(setup: ResolvedPlan) -> None:
     """Whoever has edited the plan expects the edit to count, and must hear that it cannot."""
     path = Path(setup.plan_path)
     try:
@@ -206,10 +216,10 @@ def resume_run(
         files = {name: folder / copy for name, copy in setup.inputs.items()}
         bench = read_bench(folder / runs.BENCH if bench_name is None else bench_path(bench_name), files)
         if place := _first_change(setup.bench, bench.document.data):
-            bench.document.slip(
+            bench.document.add_error(
                 place, "this has changed since the run began; only addresses, timing and the like may"
             )
-        raise_slips(bench.document)
+        raise_input_errors(bench.document)
         connection = _open(setup, bench, session=len(stored.history.sessions))
         options.tell(f"Resuming {folder} with {len(stored.history.values):,} values in hand")
         return _carry_on(folder, setup, stored, bench, connection, options)

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from drivers.positioner import PositionerSettings
-from harness.acquisition.opening import open_simulated, serve
+from harness.acquisition.connections import open_simulated, serve
 from harness.api.preparing import load_bench
 from harness.config.bench import Bench
-from harness.config.document import raise_slips
+from harness.config.document import raise_input_errors
 from harness.errors import InputError
 from harness.formats.export import yaml_text
 from harness.formats.path_loss import Curve
@@ -53,8 +53,8 @@ def serving(
 ) -> Iterator[Bench]:
     for name, instrument in bench.instruments.items():
         if instrument.settings.driver == "manual":
-            bench.document.slip(tuple(name.split(".")), "an operator cannot be served on a socket")
-    raise_slips(bench.document)
+            bench.document.add_error(tuple(name.split(".")), "an operator cannot be served on a socket")
+    raise_input_errors(bench.document)
     open_simulated(bench)  # finds the slips, and the files that the bench names
     with contextlib.suppress(OSError):
         if out.exists() and not out.read_bytes().startswith(_HEADER.rstrip().encode()):

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from drivers.settings import Choice, Count, Decibels, Degrees, Settings
-from harness.config.grids import GridSettings, PatternSettings, Policy, Rule
+from harness.config.grid_settings import GridSettings, PatternSettings, Policy, Rule
 from harness.config.units import read_choice
 from harness.config.validation import Hertz, Metres, validate_options
 from harness.errors import InputError

@@ -80,8 +80,8 @@ def save(path: Path, content: bytes) -> None:
 
 def show_outcome(outcome: "Outcome", as_json: bool, junit: Path | None, summary: bool = True) -> None:
     from harness.report import terminal
-    from harness.report.files import REPORT
     from harness.report.junit import junit_xml
+    from harness.report.result_files import REPORT
 
     result = outcome.result
     if as_json:

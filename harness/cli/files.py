@@ -90,8 +90,8 @@ def integrate(
     from harness.config.integration import IntegrationSettings
     from harness.config.validation import validate_options
     from harness.formats.export import csv_text, xlsx_bytes
-    from harness.report.files import write_results
-    from harness.report.samples import pattern_rows
+    from harness.report.result_files import write_results
+    from harness.report.sample_table import pattern_rows
     from harness.runfolder.folder import claim_empty_folder
 
     settings = validate_options(

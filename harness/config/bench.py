@@ -11,7 +11,7 @@ from drivers.registry import DriverType, driver_names, find_driver
 from drivers.settings import Choice, InstrumentSettings, Settings
 from harness.config.document import Document, Place, read_document
 from harness.config.losses import PathLoss, read_path_loss
-from harness.config.simulated import SimulationSettings
+from harness.config.simulation_settings import SimulationSettings
 from harness.config.units import read_choice
 from harness.config.validation import shorthand_for, suggestion, validate, validate_what_can_be
 from harness.errors import InputError
@@ -84,7 +84,7 @@ class Bench:
     def path_loss(self, quantity: str) -> PathLoss | None:
         key = "tester_path_loss" if quantity == "eis" and self.file.tester_path_loss else "path_loss"
         if getattr(self.file, key) is None:
-            self.document.slip((), "path_loss is missing")
+            self.document.add_error((), "path_loss is missing")
             return None
         return read_path_loss(getattr(self.file, key), self.document, (key,), self.locate)
 
@@ -102,20 +102,22 @@ class Bench:
 def _instrument(role: str, place: Place, data: Any, document: Document) -> Instrument | None:
     name = data.get("driver") if isinstance(data, dict) else None
     if not isinstance(name, str):
-        document.slip(place, f"driver is missing; choose from {', '.join(driver_names(role))}")
+        document.add_error(place, f"driver is missing; choose from {', '.join(driver_names(role))}")
         return None
     try:
         driver = find_driver(role, read_choice(name))
     except Exception as error:  # another package's import can fail in any way
-        document.slip((*place, "driver"), f"the package that provides {excerpt(name)} fails to load: {error}")
+        document.add_error(
+            (*place, "driver"), f"the package that provides {excerpt(name)} fails to load: {error}"
+        )
         return None
     if driver is None:
         advice = suggestion(name, [known for known in driver_names(role) if known != name])
-        document.slip((*place, "driver"), f"{excerpt(name)} is not a {role} driver; {advice}")
+        document.add_error((*place, "driver"), f"{excerpt(name)} is not a {role} driver; {advice}")
         return None
     settings = validate(driver.settings_type, data, document, place)
     if driver.needs_resource and data.get("resource") is None:
-        document.slip(place, "resource is missing")
+        document.add_error(place, "resource is missing")
         return None
     return Instrument(role, driver, settings) if settings else None
 
@@ -140,7 +142,7 @@ def read_bench(path: Path, stored_files: dict[str, Path] | None = None) -> Bench
         ):
             bench.tester_keys_dut = read_choice(data["driver"]) == "tester"
             if bench.tester_keys_dut and not bench.has("tester"):
-                document.slip(("dut",), "the bench has no tester to key the device")
+                document.add_error(("dut",), "the bench has no tester to key the device")
         elif data is not None:
             bench._add(role, (role,), data)
     instruments = bench.instruments
@@ -150,7 +152,9 @@ def read_bench(path: Path, stored_files: dict[str, Path] | None = None) -> Bench
             bench.tester_keys_dut = bool(instruments.pop("dut"))
     pair = [instruments[name].settings for name in ("receiver.theta", "receiver.phi") if name in instruments]
     if len(pair) == 2 and pair[0] == pair[1] and pair[0].resource:
-        document.slip(("receiver", "phi"), "both polarisations have the same receiver")
+        document.add_error(("receiver", "phi"), "both polarisations have the same receiver")
     if "positioner" in instruments and bench.positioner.probe and "switch" in instruments:
-        document.slip(("switch",), "the polarisation is set by a switch or by a rotating probe, not by both")
+        document.add_error(
+            ("switch",), "the polarisation is set by a switch or by a rotating probe, not by both"
+        )
     return bench

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from drivers.settings import Choice, Decibels, Settings
-from harness.config.document import raise_slips, read_document
+from harness.config.document import raise_input_errors, read_document
 from harness.config.plan import Measure
 from harness.config.validation import (
     BY_SHAPE,
@@ -146,7 +146,7 @@ def load_budget(name: str | Path, folder: Path) -> Budget:
         )
     document = read_document(path)
     budget = validate(BudgetFile, document.data, document)
-    raise_slips(document)
+    raise_input_errors(document)
     assert budget
     terms = tuple(term.declared() for term in budget.terms)
     return Budget(budget.name or path.name, terms, budget.coverage_factor, budget.example)

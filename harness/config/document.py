@@ -17,7 +17,7 @@ from harness.formats.text import decode, excerpt, read_bytes
 MAX_YAML_BYTES = 2_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 350_000
-_MAX_SLIPS_SHOWN = 50
+_MAX_ERRORS_SHOWN = 50
 _NULLS = ("", "~", "null", "Null", "NULL")
 _PLAIN_TAGS = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|map|seq)")
 
@@ -32,22 +32,22 @@ class Document:
     raw: bytes = b""
     data: dict[str, Any] = field(default_factory=dict)
     lines: dict[Place, int] = field(default_factory=dict)
-    slips: list[tuple[int, str]] = field(default_factory=list)
+    errors: list[tuple[int, str]] = field(default_factory=list)
 
-    def slip(self, place: Place, cause: str) -> None:
+    def add_error(self, place: Place, cause: str) -> None:
         if place[:1] == ("measure",) and isinstance(self.data.get("measure"), str):
             place = place[:1]  # a bare name stands for a list of one
         name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:40]}" for part in place)[1:]
         line = next(
             (self.lines[place[:end]] for end in range(len(place), -1, -1) if place[:end] in self.lines), 0
         )
-        self.slips.append((line, locate(self.path, line, f"{name}: {cause}" if name else cause)))
+        self.errors.append((line, locate(self.path, line, f"{name}: {cause}" if name else cause)))
 
 
-def raise_slips(*documents: Document) -> None:
-    messages = list(dict.fromkeys(text for document in documents for _, text in sorted(document.slips)))
-    if len(messages) > _MAX_SLIPS_SHOWN:
-        messages[_MAX_SLIPS_SHOWN:] = [f"and {len(messages) - _MAX_SLIPS_SHOWN} more"]
+def raise_input_errors(*documents: Document) -> None:
+    messages = list(dict.fromkeys(text for document in documents for _, text in sorted(document.errors)))
+    if len(messages) > _MAX_ERRORS_SHOWN:
+        messages[_MAX_ERRORS_SHOWN:] = [f"and {len(messages) - _MAX_ERRORS_SHOWN} more"]
     if messages:
         raise InputError("\n".join(messages))
 
@@ -122,7 +122,7 @@ class _Composer:
                     f"the key {excerpt(key)} is repeated; "
                     f"it first came on line {self._document.lines[*place, key]}"
                 )
-                self._document.slips.append((line, locate(self._document.path, line, cause)))
+                self._document.errors.append((line, locate(self._document.path, line, cause)))
             self._document.lines[*place, key] = line
             own[key] = self._value(next(self._events), (*place, key))
         merged = own.pop("<<") if isinstance(own.get("<<"), dict) else {}

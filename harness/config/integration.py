@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from drivers.settings import Choice, Settings
-from harness.config.grids import Policy, Rule, one_of
+from harness.config.grid_settings import Policy, Rule, one_of
 from harness.config.plan import Decision, ThetaBand
 from harness.config.validation import Hertz, Metres, Text
 from harness.formats.headings import ANGLE_UNITS, FREQUENCY_UNITS, LEVEL_UNITS, unit_in
-from harness.formats.samples import ReadOptions
-from harness.formats.tables import COLUMN_ROLES
+from harness.formats.pattern_samples import ReadOptions
+from harness.formats.pattern_tables import COLUMN_ROLES
 
 _UNIT = BeforeValidator(lambda text: unit_in(str(text)) or text)
 

@@ -43,16 +43,16 @@ def _curve(value: Any, polarisation: str, locate: Locate) -> Curve:
 def read_path_loss(value: Any, document: Document, place: Place, locate: Locate) -> PathLoss | None:
     """One description for both polarisations, or one for each."""
     each = isinstance(value, dict) and not all(key[:1].isdigit() for key in value)
-    slips_before, curves = len(document.slips), {}
+    errors_before, curves = len(document.errors), {}
     for key in value if each else ():
         if key not in POLARISATIONS:
-            document.slip((*place, key), f"unknown key; {suggestion(key, POLARISATIONS)}")
+            document.add_error((*place, key), f"unknown key; {suggestion(key, POLARISATIONS)}")
     for polarisation in POLARISATIONS:
         try:
             if each and polarisation not in value:
-                document.slip(place, f"{polarisation} is missing")
+                document.add_error(place, f"{polarisation} is missing")
             else:
                 curves[polarisation] = _curve(value[polarisation] if each else value, polarisation, locate)
         except (ValueError, InputError) as error:
-            document.slip((*place, polarisation) if each else place, str(error))
-    return curves if len(document.slips) == slips_before else None
+            document.add_error((*place, polarisation) if each else place, str(error))
+    return curves if len(document.errors) == errors_before else None

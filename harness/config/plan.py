@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from drivers.settings import QUANTITY_SCHEMA, Choice, Count, Decibels, Settings
-from harness.config.grids import Angles, GridSettings, Policy, Rule
+from harness.config.grid_settings import Angles, GridSettings, Policy, Rule
 from harness.config.units import read_choice, read_quantity
 from harness.config.validation import Hertz, Metres, OneOrMore, Percent, Text, shorthand_for, suggestion
 from harness.sphere.bands import NAMED_BANDS, Band

@@ -9,16 +9,24 @@ from typing import Any
 import numpy as np
 
 from harness.config.bench import Bench
+from harness.config.bench_requirements import bench_warnings, check_instruments, feed_dbm
 from harness.config.budgets import load_budget
 from harness.config.document import Document, Place, read_document
 from harness.config.geometry import axis_angles
-from harness.config.grids import GridSettings
-from harness.config.needs import bench_warnings, check_instruments, feed_dbm
+from harness.config.grid_settings import GridSettings
 from harness.config.plan import LimitSettings, MeasurementEntry, MeasurementOptions, Plan, SensitivitySettings
 from harness.config.units import read_quantity
 from harness.config.validation import validate_what_can_be
 from harness.errors import InputError
-from harness.runfolder.setup import Limits, Measurement, Points, Reference, Scan, Sensitivity, Setup
+from harness.runfolder.resolved_plan import (
+    Limits,
+    Measurement,
+    Points,
+    Reference,
+    ResolvedPlan,
+    Scan,
+    Sensitivity,
+)
 from harness.sphere.bands import WHOLE_SPHERE, band_weights
 from harness.sphere.directions import Mask, SphereError, unit_vectors
 from harness.sphere.grid import Grid
@@ -101,19 +109,21 @@ class _Resolver:
             if getattr(self.plan, key) is not None and not any(
                 entry.type in measures for entry in self.entries
             ):
-                self.document.slip((key,), cause)
+                self.document.add_error((key,), cause)
             for number, entry in enumerate(self.entries):
                 if getattr(entry, key) is not None and entry.type not in measures:
-                    self.document.slip(self._place(number, key), cause)
+                    self.document.add_error(self._place(number, key), cause)
         if (
             not self.plan.dut.passive
             and "dut" not in self.broken
             and any(entry.type == "efficiency" for entry in self.entries)
         ):
-            self.document.slip(("measure",), "efficiency is of a passive antenna; say dut: {passive: true}")
+            self.document.add_error(
+                ("measure",), "efficiency is of a passive antenna; say dut: {passive: true}"
+            )
         for key in ("limits", "average_limits"):
             if getattr(self.plan, key) and len(self.entries) > 1:
-                self.document.slip((key,), "with several measurements, give each its own limits")
+                self.document.add_error((key,), "with several measurements, give each its own limits")
 
     def _required(self, number: int, key: str) -> Any:
         value = self._option(self.entries[number], key)
@@ -124,7 +134,7 @@ class _Resolver:
             and key not in self.broken
             and not difflib.get_close_matches(key, misspelt)
         ):
-            self.document.slip(("measure", number) if len(self.entries) > 1 else (), f"{key} is missing")
+            self.document.add_error(("measure", number) if len(self.entries) > 1 else (), f"{key} is missing")
         return value
 
     def _frequencies(self, number: int, quantity: str) -> tuple[float, ...]:
@@ -133,7 +143,7 @@ class _Resolver:
             for curve in (self.losses[quantity] or {}).values():
                 if not curve.covers(frequency_hz):
                     low_hz, high_hz = curve.frequencies_hz[0], curve.frequencies_hz[-1]
-                    self.document.slip(
+                    self.document.add_error(
                         (*self._place(number, "frequencies"), index),
                         f"{frequency_hz / 1e6:.10g} MHz is outside the path-loss table, which runs from "
                         f"{low_hz / 1e6:.10g} to {high_hz / 1e6:.10g} MHz in {curve.source}",
@@ -153,9 +163,9 @@ class _Resolver:
             try:
                 self._grids[key] = settings.build(self.folder, key[1], self.plan.dut.size)
             except SphereError as error:
-                self.document.slip((*place, error.option) if error.option else place, str(error))
+                self.document.add_error((*place, error.option) if error.option else place, str(error))
             except InputError as error:
-                self.document.slip(place, str(error))
+                self.document.add_error(place, str(error))
         return self._grids[key]
 
     def _budget(self, number: int, frequencies_hz: tuple[float, ...]) -> Budget | None:
@@ -165,11 +175,11 @@ class _Resolver:
         try:
             budget = load_budget(name, self.folder)
         except InputError as error:
-            self.document.slip(self._place(number, "budget"), str(error))
+            self.document.add_error(self._place(number, "budget"), str(error))
             return None
         for frequency_hz in frequencies_hz if self.plan.measure else ():
             if cause := budget.unfit_for(entry.type, frequency_hz):
-                self.document.slip(self._place(number, "budget"), cause)
+                self.document.add_error(self._place(number, "budget"), cause)
         return budget
 
     def _limits(self, number: int, key: str) -> Limits:
@@ -178,9 +188,9 @@ class _Resolver:
             try:
                 levels[side] = read_quantity(text, "efficiency" if entry.type == "efficiency" else "power")
             except ValueError as error:
-                self.document.slip((*place, side), str(error))
+                self.document.add_error((*place, side), str(error))
         if levels.get("min", -math.inf) > levels.get("max", math.inf):
-            self.document.slip(place, f"min ({levels['min']:g}) is above max ({levels['max']:g})")
+            self.document.add_error(place, f"min ({levels['min']:g}) is above max ({levels['max']:g})")
         return Limits(**levels)
 
     def _draft(self, entry: MeasurementEntry, grid: Grid) -> tuple[int, _ScanDraft]:
@@ -221,9 +231,9 @@ class _Resolver:
             check_missing_share(weights, draft.reachable)
         except SphereError as error:
             if error.option == "unreachable":
-                self.document.slip(self._place(number, "grid"), f"{error}. {self._reach()}")
+                self.document.add_error(self._place(number, "grid"), f"{error}. {self._reach()}")
             else:
-                self.document.slip(self._place(number, error.option or "grid"), str(error))
+                self.document.add_error(self._place(number, error.option or "grid"), str(error))
             return None
         draft.wanted |= draft.reachable & ((weights != 0) | (band == WHOLE_SPHERE))
         draft.frequencies_hz |= dict.fromkeys(frequencies_hz)
@@ -282,11 +292,13 @@ class _Resolver:
             not 0 <= settings.direction[0] <= 180
             or axis_angles(self.bench.positioner, settings.direction) is None
         ):
-            self.document.slip(("reference", "direction"), f"this direction is out of reach. {self._reach()}")
+            self.document.add_error(
+                ("reference", "direction"), f"this direction is out of reach. {self._reach()}"
+            )
         return Reference(settings.direction, settings.limit, settings.repeats)
 
 
-def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> Setup:
+def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> ResolvedPlan:
     """Meaningful only if neither document then has a slip."""
     resolver, plan = _Resolver(plan_file, bench), plan_file.plan
     if plan.measure:
@@ -297,13 +309,15 @@ def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> Setup:
     if (
         values := sum(2 * len(scan.directions) * len(scan.frequencies_hz) for scan in scans)
     ) > MAX_VALUES_PER_RUN:
-        plan_file.document.slip(
+        plan_file.document.add_error(
             ("grid",), f"the plan asks for {values:,} values; the limit is {MAX_VALUES_PER_RUN:,}"
         )
     simulated_loss = any(curve.simulated for scan in scans for curve in scan.path_loss.values())
     if simulated_loss and not (on_simulator or bench.file.simulated):
-        bench.document.slip(("path_loss",), "this calibration was simulated, so it cannot serve a real run")
-    setup = Setup(
+        bench.document.add_error(
+            ("path_loss",), "this calibration was simulated, so it cannot serve a real run"
+        )
+    setup = ResolvedPlan(
         name=plan.name or plan_file.document.path.stem,
         simulated=on_simulator or bench.file.simulated,
         scans=scans,

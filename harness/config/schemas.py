@@ -10,7 +10,7 @@ from drivers.registry import BUILT_IN, find_driver
 from harness.config.bench import BenchFile
 from harness.config.budgets import BudgetFile
 from harness.config.plan import Plan
-from harness.config.simulated import SimulationSettings
+from harness.config.simulation_settings import SimulationSettings
 from harness.resources import CONFIGS
 
 Schema = dict[str, Any]

@@ -96,7 +96,7 @@ def _validate(model: type[Model], data: Any, document: Document, at: Place) -> t
         # A list whose only item is wrong is not also too short.
         if error["type"] != "too_short" or not error["input"]:
             place, cause = _cause(error, model, _place(error))
-            document.slip((*at, *place), cause)
+            document.add_error((*at, *place), cause)
     return None, {str(error["loc"][0]) for error in errors if error["loc"]}
 
 
@@ -129,7 +129,7 @@ def validate_what_can_be(
             if not difflib.get_close_matches(
                 key, [name.lower() for name in broken - set(model.model_fields)]
             ):
-                document.slip((), f"{key} is missing")
+                document.add_error((), f"{key} is missing")
             broken.add(key)
     sound = {key: value for key, value in document.data.items() if key not in broken}
     return whole or model.model_validate(sound, context=read_value), broken

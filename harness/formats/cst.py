@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from harness.errors import InputError
-from harness.formats.samples import (
+from harness.formats.pattern_samples import (
     PatternFile,
     check_row_count,
     labelled_number,

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from harness.errors import InputError
-from harness.formats.samples import (
+from harness.formats.pattern_samples import (
     PatternFile,
     Samples,
     check_row_count,

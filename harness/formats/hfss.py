@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.formats.samples import (
+from harness.formats.pattern_samples import (
     PatternFile,
     check_row_count,
     labelled_number,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from harness.formats.headed_table import Table
 from harness.formats.headings import (
     DIPOLE_GAIN,
     GAIN_UNITS,
@@ -15,9 +16,8 @@ from harness.formats.headings import (
     unit_in,
     words_of,
 )
-from harness.formats.samples import ReadOptions, level_power
+from harness.formats.pattern_samples import ReadOptions, level_power
 from harness.formats.sheet import is_number
-from harness.formats.table import Table
 from harness.formats.text import excerpt
 from harness.sphere.directions import Floats, linear
 

@@ -4,9 +4,9 @@ import re
 from dataclasses import replace
 from itertools import takewhile
 
+from harness.formats.headed_table import Table, heading_row, table_body
 from harness.formats.headings import ANGLE_UNITS, Heading, parse_heading, unit_in
 from harness.formats.sheet import MAX_TITLE_ROWS, Sheet, is_number
-from harness.formats.table import Table, heading_row, table_body
 
 _ANGLES = ("theta", "phi", "elevation")
 _CORNER_DIVIDER = re.compile(r"[\\/|]|\bvs?\b\.?|(?<=\W)x(?=\W)|[↓→]", re.I)

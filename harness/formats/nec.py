@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.errors import InputError
-from harness.formats.samples import PatternFile, Samples, numeric_block, samples_of_fields
+from harness.formats.pattern_samples import PatternFile, Samples, numeric_block, samples_of_fields
 from harness.formats.sheet import Sheet
 
 _VALUE = r"\s*[:=]\s*([-+]?\d*\.?\d+(?:E[-+]?\d{1,2})?)"

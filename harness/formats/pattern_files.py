@@ -8,10 +8,10 @@ import numpy as np
 
 from harness.errors import InputError
 from harness.formats import cst, feko, hfss, nec, satimo
-from harness.formats.opening import read_text_or_sheets
-from harness.formats.samples import PatternFile, ReadOptions, Samples
+from harness.formats.file_content import read_text_or_sheets
+from harness.formats.pattern_samples import PatternFile, ReadOptions, Samples
+from harness.formats.pattern_tables import read_tables
 from harness.formats.sheet import sheet_of_text
-from harness.formats.tables import read_tables
 from harness.formats.text import excerpt, plain_minus
 from harness.sphere.directions import Mask, SphereError, fold
 from harness.sphere.placement import Placed, place

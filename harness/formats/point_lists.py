@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from harness.errors import InputError
+from harness.formats.file_content import read_sheet
+from harness.formats.headed_table import split_table
 from harness.formats.headings import Heading
-from harness.formats.opening import read_sheet
-from harness.formats.table import split_table
-from harness.formats.tables import read_angles
+from harness.formats.pattern_tables import read_angles
 from harness.sphere.custom_grid import custom_grid
 from harness.sphere.directions import SphereError
 from harness.sphere.grid import Grid

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.formats.headings import FREQUENCY_UNITS, words_of
-from harness.formats.samples import PatternFile, Samples, level_power, numeric_block
+from harness.formats.pattern_samples import PatternFile, Samples, level_power, numeric_block
 from harness.formats.sheet import Sheet, sheet_of_text
 from harness.sphere.directions import Floats, Ints
 

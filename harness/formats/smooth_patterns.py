@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from harness.formats.pattern_files import place_samples, read_pattern_file, sphere_error
-from harness.formats.samples import ReadOptions, Samples
+from harness.formats.pattern_samples import ReadOptions, Samples
 from harness.sphere.directions import Floats, SphereError, polarisation_axes
 from harness.sphere.placement import place
 from harness.sphere.quadrature import weights_of

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from harness.analysis.results import Average, MeasurementResult, Result
 from harness.analysis.verdicts import FAIL, INCONCLUSIVE, PASS, judge
 from harness.report import wording
-from harness.runfolder.setup import Limits
+from harness.runfolder.resolved_plan import Limits
 
 _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 

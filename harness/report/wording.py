@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from harness.analysis.results import MeasurementResult, Result, Uncertainty
-from harness.runfolder.setup import Limits
+from harness.runfolder.resolved_plan import Limits
 from harness.uncertainty.budget import DIVISORS, SYSTEMATIC, Term
 
 SIMULATED = "SIMULATED: no real device or instrument was measured"

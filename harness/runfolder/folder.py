@@ -12,15 +12,15 @@ from pydantic import TypeAdapter, ValidationError
 
 from harness.errors import InputError, resume_command
 from harness.formats.text import read_bytes
-from harness.runfolder.journal import Stored, header_line, read_journal
-from harness.runfolder.setup import Setup
+from harness.runfolder.journal import JournalContents, header_line, read_journal
+from harness.runfolder.resolved_plan import ResolvedPlan
 
 SETUP, JOURNAL, PLAN, BENCH = "setup.json", "journal.jsonl", "plan.yaml", "bench.yaml"
 
 
 @cache
-def _setup_codec() -> TypeAdapter[Setup]:
-    return TypeAdapter(Setup)
+def _setup_codec() -> TypeAdapter[ResolvedPlan]:
+    return TypeAdapter(ResolvedPlan)
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -64,7 +64,7 @@ def claim_empty_folder(folder: Path) -> None:
         raise InputError.at(folder, None, f"the folder cannot be made: {error.strerror}") from None
 
 
-def create_run(folder: Path, setup: Setup, copies: Mapping[str, bytes]) -> None:
+def create_run(folder: Path, setup: ResolvedPlan, copies: Mapping[str, bytes]) -> None:
     claim_empty_folder(folder)
     files = {**copies, SETUP: _setup_codec().dump_json(setup) + b"\n"}
     try:
@@ -86,7 +86,7 @@ def check_is_run(folder: Path) -> None:
         raise InputError.at(folder, None, f"this is not a run folder: it has no {JOURNAL}")
 
 
-def check_unchanged(folder: Path, name: str, stored: Stored) -> bytes:
+def check_unchanged(folder: Path, name: str, stored: JournalContents) -> bytes:
     content = read_bytes(folder / name)
     if _digest(content) != stored.digests.get(name):
         cause = (
@@ -96,7 +96,7 @@ def check_unchanged(folder: Path, name: str, stored: Stored) -> bytes:
     return content
 
 
-def open_run(folder: Path) -> tuple[Setup, Stored]:
+def open_run(folder: Path) -> tuple[ResolvedPlan, JournalContents]:
     check_is_run(folder)
     stored = read_journal(folder / JOURNAL)
     try:

@@ -5,13 +5,13 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from harness.runfolder.setup import Scan
+from harness.runfolder.resolved_plan import Scan
 from harness.sphere.directions import Direction, linear
 
 Record = dict[str, Any]
 
 
-class Spot(NamedTuple):
+class SampleKey(NamedTuple):
     """Where and how one value is measured."""
 
     scan: int
@@ -29,18 +29,18 @@ class Spot(NamedTuple):
         }
 
 
-class Value(NamedTuple):
+class Sample(NamedTuple):
     """`raw` is mW at the receiver, or the tester's level in dBm at the threshold."""
 
     raw: float
     read_back: Direction
     bound: bool = False  # the device failed even at the tester's highest level
 
-    def power(self, scan: Scan, spot: Spot) -> float:
+    def power(self, scan: Scan, spot: SampleKey) -> float:
         """EIRP in mW, or 1/EIS in 1/mW. A bound counts as nothing, which never flatters the device."""
         return 0.0 if self.bound else self.power_at_most(scan, spot)
 
-    def power_at_most(self, scan: Scan, spot: Spot) -> float:
+    def power_at_most(self, scan: Scan, spot: SampleKey) -> float:
         loss_db = scan.path_loss[spot.polarisation].at(spot.frequency_hz)
         return max(self.raw, 0.0) * linear(loss_db) if scan.quantity == "eirp" else linear(loss_db - self.raw)
 
@@ -51,21 +51,23 @@ def _finite(value: float) -> float:
     return value
 
 
-def _spot(record: Record) -> Spot:
+def _spot(record: Record) -> SampleKey:
     direction = _finite(record["theta_deg"]), _finite(record["phi_deg"])
-    return Spot(int(record["scan"]), _finite(record["frequency_hz"]), direction, str(record["polarisation"]))
+    return SampleKey(
+        int(record["scan"]), _finite(record["frequency_hz"]), direction, str(record["polarisation"])
+    )
 
 
-def value_of(record: Record) -> Value:
+def value_of(record: Record) -> Sample:
     raw = record["power_mw"] if record["event"] == "power" else record["level_dbm"]
     if abs(raw) > (1e9 if record["event"] == "power" else 300):
         raise ValueError("a reading is absurd")
     read_back = _finite(record["read_theta_deg"]), _finite(record["read_phi_deg"])
-    return Value(_finite(raw), read_back, bool(record.get("bound")))
+    return Sample(_finite(raw), read_back, bool(record.get("bound")))
 
 
 @dataclass(frozen=True)
-class Check:
+class DriftCheck:
     """One visit to the reference direction. `outcome` is start, steady, drifted, refused or silent."""
 
     scan: int
@@ -78,12 +80,12 @@ class Check:
 
 @dataclass
 class History:
-    values: dict[Spot, Value] = field(default_factory=dict)  # in the order taken
+    values: dict[SampleKey, Sample] = field(default_factory=dict)  # in the order taken
     searched: dict[tuple[int, float], dict[Direction, None]] = field(default_factory=dict)
     readings: Counter[tuple[int, float, str]] = field(default_factory=Counter)
     noise_mw: dict[tuple[int, float, str], list[float]] = field(default_factory=dict)
-    checks: list[Check] = field(default_factory=list)
-    suspects: dict[Spot, None] = field(default_factory=dict)  # taken before the device was found silent
+    checks: list[DriftCheck] = field(default_factory=list)
+    suspects: dict[SampleKey, None] = field(default_factory=dict)  # taken before the device was found silent
     finished_scans: set[int] = field(default_factory=set)
     sessions: list[Record] = field(default_factory=list)
     events: list[Record] = field(default_factory=list)
@@ -132,7 +134,7 @@ class History:
 
     def _add_check(self, record: Record) -> None:
         spread_db = None if record["spread_db"] is None else _finite(record["spread_db"])
-        check = Check(
+        check = DriftCheck(
             int(record["scan"]),
             (_finite(record["theta_deg"]), _finite(record["phi_deg"])),
             _finite(record["power"]),

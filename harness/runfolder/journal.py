@@ -9,14 +9,14 @@ from pathlib import Path
 from harness.errors import InputError
 from harness.formats.text import read_bytes
 from harness.runfolder.history import History, Record
-from harness.runfolder.setup import RUN_FORMAT
+from harness.runfolder.resolved_plan import RUN_FORMAT
 
 MAX_JOURNAL_BYTES = 2_000_000_000
 _encode = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
 @dataclass(frozen=True)
-class Stored:
+class JournalContents:
     history: History
     digests: dict[str, str]
     whole_bytes: int  # up to the end of the last whole record
@@ -26,7 +26,7 @@ def header_line(digests: dict[str, str]) -> bytes:
     return (_encode({"format": RUN_FORMAT, "event": "start", "sha256": digests}) + "\n").encode()
 
 
-def read_journal(path: Path) -> Stored:
+def read_journal(path: Path) -> JournalContents:
     """Only the last line may be damaged, as a crash or a full disk leaves it."""
     lines = read_bytes(path, MAX_JOURNAL_BYTES).split(b"\n")[:-1]
     history, digests, whole_bytes = History(), {}, 0
@@ -49,11 +49,11 @@ def read_journal(path: Path) -> Stored:
         whole_bytes += len(line) + 1
     if not digests:
         raise InputError.at(path, 1, "the journal has no header; start the run again")
-    return Stored(history, digests, whole_bytes)
+    return JournalContents(history, digests, whole_bytes)
 
 
 class Journal:
-    def __init__(self, path: Path, stored: Stored, clock_s: Callable[[], float]) -> None:
+    def __init__(self, path: Path, stored: JournalContents, clock_s: Callable[[], float]) -> None:
         self.history, self._clock_s, self._began_s = stored.history, clock_s, clock_s()
         self._file = path.open("r+b", buffering=0)
         self._file.truncate(stored.whole_bytes)

@@ -4,7 +4,7 @@ from typing import Any
 
 from drivers.context import Clock, Request
 from harness.config.bench import Bench
-from harness.config.document import raise_slips
+from harness.config.document import raise_input_errors
 from harness.config.losses import read_path_loss
 from harness.errors import InputError
 from harness.resources import SIM_PROFILES
@@ -43,7 +43,7 @@ _MODEL_OF_DRIVER: dict[str, type[Model]] = {
 
 def _chamber(bench: Bench, job: Job, clock: Clock) -> Chamber:
     document, settings = bench.document, bench.simulation()
-    raise_slips(document)
+    raise_input_errors(document)
     assert settings
     if settings.path_loss is None:
         losses = {quantity: bench.path_loss(quantity) for quantity in ("eirp", "eis")}
@@ -52,14 +52,14 @@ def _chamber(bench: Bench, job: Job, clock: Clock) -> Chamber:
         losses = {"eirp": true_loss, "eis": true_loss}
     for number, fault in enumerate(settings.faults):
         if not bench.has(fault.instrument):
-            document.slip(("simulation", "faults", number), f"the bench has no {fault.instrument}")
+            document.add_error(("simulation", "faults", number), f"the bench has no {fault.instrument}")
     try:
         device = Device(settings.dut, bench.locate, job.frequencies_hz)
     except SphereError as error:
-        document.slip(("simulation", "dut", error.option or "pattern"), str(error))
+        document.add_error(("simulation", "dut", error.option or "pattern"), str(error))
     except InputError as error:
-        document.slip(("simulation", "dut", "pattern"), str(error))
-    raise_slips(document)
+        document.add_error(("simulation", "dut", "pattern"), str(error))
+    raise_input_errors(document)
     return Chamber(
         settings, bench.positioner, {key: loss or {} for key, loss in losses.items()}, device, job, clock
     )
@@ -74,7 +74,7 @@ class SimulatedBench:
         self._by_hand: dict[str, Any] = {}
         for name in bench.instruments:
             self._add(bench, name)
-        raise_slips(bench.document)
+        raise_input_errors(bench.document)
 
     def _add(self, bench: Bench, name: str) -> None:
         instrument, simulation = bench.instruments[name], self.chamber.settings
@@ -98,7 +98,7 @@ class SimulatedBench:
             elif profile.is_file():
                 responder = Profile(profile, model)
             else:
-                bench.document.slip(
+                bench.document.add_error(
                     (*name.split("."), "driver"), f"{settings.driver} has no simulation profile"
                 )
                 continue

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 from drivers.context import Clock
 from drivers.positioner import PositionerSettings
 from harness.config.losses import PathLoss
-from harness.config.simulated import SimulationSettings
+from harness.config.simulation_settings import SimulationSettings
 from harness.formats.path_loss import POLARISATIONS, Curve
 from harness.simulation.axis import Axis
 from harness.simulation.device import Device

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from harness.config.losses import Locate
-from harness.config.simulated import SimulatedDeviceSettings
+from harness.config.simulation_settings import SimulatedDeviceSettings
 from harness.sphere.directions import linear, orientation_matrix
 from harness.sphere.patterns import Pattern
 

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Sequence
 
-from harness.config.simulated import FaultSettings
+from harness.config.simulation_settings import FaultSettings
 
 LINK_FAULTS = ("timeout", "late-reply", "garbled", "sentinel", "dropped-link")
 

@@ -32,7 +32,7 @@ _MOST_TIMES_NOISE = 2.5
 
 
 @dataclass(frozen=True)
-class SamplingError:
+class SamplingUncertainty:
     """`standard_db` is only a rough guide when `undersampled`."""
 
     standard_db: float
@@ -146,17 +146,17 @@ class SamplingEstimator:
             and 2 * (len(rings.counts) - 1) < degree + math.cbrt(degree)
         )
 
-    def __call__(self, power: Floats, band_weights: Floats | None = None) -> SamplingError:
+    def __call__(self, power: Floats, band_weights: Floats | None = None) -> SamplingUncertainty:
         """`power` is linear, at the measured points. Give `band_weights` for a partial sphere."""
         weights = (self._weights if band_weights is None else band_weights)[self._measured]
         if not weights @ power > 0:
-            return SamplingError(0.0, True, "no power was measured")
+            return SamplingUncertainty(0.0, True, "no power was measured")
         if band_weights is not None or len(self._grid) > MAX_LOOKALIKE_POINTS:
             standard_db = self._from_roughness_db(power, weights)
             basis = "from the roughness of the samples, assuming that no beam falls wholly between them"
             if band_weights is None and self._resolves_the_size():
                 standard_db, basis = min(standard_db, 0.01), "the grid resolves a source of the stated size"
-            return SamplingError(standard_db, standard_db > UNDERSAMPLED_DB, basis)
+            return SamplingUncertainty(standard_db, standard_db > UNDERSAMPLED_DB, basis)
         seen = self._fingerprint(power[None])
         # Samples with no unresolved detail are a smooth pattern, however large the device.
         standard_db = _MOST_TIMES_NOISE * float(seen.noise_db[0])
@@ -168,8 +168,8 @@ class SamplingEstimator:
             standard_db = min(standard_db, margin * self._model(beamed).rms_db(seen.features))
         if seen.level_rings[0] and self._aliases_in_theta():
             basis = "the pattern is the same all round z, and the rings are too few for a source this long"
-            return SamplingError(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis)
+            return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis)
         basis = f"from simulated sources up to {self._size_wavelengths:.2g} wavelengths across"
         if not self._size_given:
             basis += " (assumed, as no size was given)"
-        return SamplingError(max(standard_db, FLOOR_DB), standard_db > UNDERSAMPLED_DB, basis)
+        return SamplingUncertainty(max(standard_db, FLOOR_DB), standard_db > UNDERSAMPLED_DB, basis)

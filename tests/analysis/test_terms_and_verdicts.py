@@ -5,7 +5,7 @@ import pytest
 
 import harness
 from harness.analysis.verdicts import judge
-from harness.runfolder.setup import Limits
+from harness.runfolder.resolved_plan import Limits
 from harness.simulation.mechanics import PositionerModel
 from tests.support import LOPSIDED_DBM, TEMPLATES, lopsided_mw, positioner, term
 

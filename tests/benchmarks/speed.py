@@ -11,7 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 from drivers.link import Link
-from harness.acquisition.opening import open_simulated
+from harness.acquisition.connections import open_simulated
 from harness.acquisition.run_loop import RunLoop
 from harness.api.preparing import load_bench
 from harness.runfolder.journal import Journal

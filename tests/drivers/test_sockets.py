@@ -9,7 +9,7 @@ import time
 import pytest
 
 import harness
-from harness.acquisition.opening import open_real
+from harness.acquisition.connections import open_real
 from harness.acquisition.station import Station
 from harness.api.preparing import load_bench
 from harness.api.serving import serving

@@ -6,7 +6,7 @@ import pytest
 import pyvisa
 import yaml
 
-from harness.acquisition.opening import open_simulated
+from harness.acquisition.connections import open_simulated
 from harness.api.preparing import load_bench
 from harness.formats.smooth_patterns import load_pattern
 from harness.resources import CONFIGS, SIM_PROFILES

@@ -8,7 +8,7 @@ from harness.analysis.evaluation import Evaluated
 from harness.analysis.outcome import Outcome
 from harness.formats.export import Row
 from harness.formats.path_loss import POLARISATIONS
-from harness.formats.tables import SIMULATED_COLUMN
+from harness.formats.pattern_tables import SIMULATED_COLUMN
 from harness.sphere.bands import WHOLE_SPHERE
 
 

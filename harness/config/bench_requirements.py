@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from drivers.generator import GeneratorSettings
 from harness.config.bench import Bench
 from harness.config.document import Document
-from harness.runfolder.setup import Setup
+from harness.runfolder.resolved_plan import ResolvedPlan
 
 _LARGEST_LIKELY_SIZE_M = 3.0
 
@@ -13,7 +13,7 @@ _LARGEST_LIKELY_SIZE_M = 3.0
 def check_instruments(plan: Document, bench: Bench, quantities: set[str], passive: bool) -> None:
     def need(role: str, why: str) -> None:
         if not bench.has(role):
-            bench.document.slip((), f"{role} is missing: {why}")
+            bench.document.add_error((), f"{role} is missing: {why}")
 
     if "eirp" in quantities:
         need("receiver", "power is measured with one")
@@ -22,7 +22,7 @@ def check_instruments(plan: Document, bench: Bench, quantities: set[str], passiv
     if passive:
         need("generator", "a passive antenna is fed by one")
     if passive and "eis" in quantities:
-        plan.slip(("dut", "passive"), "a passive antenna has no sensitivity")
+        plan.add_error(("dut", "passive"), "a passive antenna has no sensitivity")
     rotating_probe = "probe" in (bench.file.positioner or {})
     two_receivers = "theta" in (bench.file.receiver or {})
     if not rotating_probe and (not two_receivers or "eis" in quantities):
@@ -35,7 +35,7 @@ def feed_dbm(bench: Bench) -> float | None:
     return settings.level - settings.cable_loss if isinstance(settings, GeneratorSettings) else None
 
 
-def bench_warnings(setup: Setup, bench: Bench, passive: bool) -> Iterator[str]:
+def bench_warnings(setup: ResolvedPlan, bench: Bench, passive: bool) -> Iterator[str]:
     transmit_hz = {hz for scan in setup.scans if scan.quantity == "eirp" for hz in scan.frequencies_hz}
     if transmit_hz and bench.source_name(passive) is None:
         if len(transmit_hz) > 1:

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from harness.formats.headed_table import Table, split_table
 from harness.formats.headings import (
     ANGLE_UNITS,
     FREQUENCY_UNITS,
 )
 from harness.formats.levels import polarisation_of, read_levels, split_polarisations, stated_polarisation
 from harness.formats.matrix import matrix_as_long_table
-from harness.formats.samples import PatternFile, ReadOptions, Samples
+from harness.formats.pattern_samples import PatternFile, ReadOptions, Samples
 from harness.formats.sheet import Sheet, only_sheet
-from harness.formats.table import Table, split_table
 from harness.formats.text import excerpt
 from harness.sphere.directions import Floats, Ints, floats
 

@@ -1,4 +1,4 @@
-"""A plan and a bench, resolved into everything that a run and its analysis need. Stored as setup.json."""
+"""A plan and a bench, resolved into everything that a run and its analysis need."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -112,7 +112,7 @@ class Reference:
 
 
 @dataclass(frozen=True)
-class Setup:
+class ResolvedPlan:
     name: str
     simulated: bool
     scans: tuple[Scan, ...]

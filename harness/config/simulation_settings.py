@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from drivers.settings import Choice, Count, Dbm, Decibels, Degrees, Settings
-from harness.config.grids import PatternSettings
+from harness.config.grid_settings import PatternSettings
 from harness.config.validation import Gain, Number, shorthand_for
 
 FaultKind = Literal[

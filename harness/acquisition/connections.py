@@ -10,7 +10,7 @@ from drivers.context import Clock, Ports, Request, WallClock
 from drivers.faults import InstrumentFault
 from harness.acquisition.interrupts import stopping_at_once
 from harness.config.bench import Bench
-from harness.config.document import raise_slips
+from harness.config.document import raise_input_errors
 from harness.errors import InputError
 from harness.formats.path_loss import Curve
 
@@ -59,8 +59,10 @@ def open_real(bench: Bench) -> Connection:
         if type(manager.visalib).__module__.startswith("pyvisa_sim"):
             raise ValueError("pyvisa is set to its simulator, which a real run never uses")
     except Exception as error:  # each backend fails to load in its own way
-        bench.document.slip(("visa",), f'VISA cannot be used: {error}. For LAN instruments, say visa: "@py"')
-        raise_slips(bench.document)
+        bench.document.add_error(
+            ("visa",), f'VISA cannot be used: {error}. For LAN instruments, say visa: "@py"'
+        )
+        raise_input_errors(bench.document)
     return Connection(VisaPorts(manager), WallClock(), ask_at_terminal)
 
 

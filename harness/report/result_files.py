@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness.analysis.outcome import Outcome
 from harness.formats.export import csv_text
-from harness.report.samples import pattern_rows, scans_of
+from harness.report.sample_table import pattern_rows, scans_of
 from harness.runfolder.folder import write_whole
 
 RESULT, REPORT = "result.json", "report.html"

@@ -6,8 +6,8 @@ import numpy as np
 
 from harness.analysis.pattern import Evidence, MeasuredPattern
 from harness.formats.pattern_files import place_samples
-from harness.formats.samples import ReadOptions, Samples
-from harness.runfolder.setup import Measurement
+from harness.formats.pattern_samples import ReadOptions, Samples
+from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import mean_spacing_deg
 

@@ -13,22 +13,22 @@ from harness.analysis.outcome import Outcome, conclude
 from harness.analysis.pattern import Evidence, MeasuredPattern
 from harness.analysis.results import Result
 from harness.formats.path_loss import POLARISATIONS
-from harness.runfolder.history import History, Spot
-from harness.runfolder.setup import Scan, Setup
+from harness.runfolder.history import History, SampleKey
+from harness.runfolder.resolved_plan import ResolvedPlan, Scan
 from harness.sphere.directions import Floats, floats, linear, unit_vectors, wavelengths
 
 _EVENTS_SHOWN = 200
 _WEAK_DBM = -60.0
 
 
-def _run_warnings(setup: Setup, history: History) -> Iterator[str]:
+def _run_warnings(setup: ResolvedPlan, history: History) -> Iterator[str]:
     yield from setup.warnings
     yield from dict.fromkeys(event["text"] for event in history.events if event["event"] == "note")
     if retries := [event for event in history.events if event["event"] == "retry"]:
         yield f"{len(retries)} passing fault(s) were retried; the first: {retries[0]['text']}"
 
 
-def _noise_power(setup: Setup, history: History, number: int, frequency_hz: float) -> float | None:
+def _noise_power(setup: ResolvedPlan, history: History, number: int, frequency_hz: float) -> float | None:
     readings = [history.noise_mw.get((number, frequency_hz, name)) for name in POLARISATIONS]
     losses = (linear(setup.scans[number].path_loss[name].at(frequency_hz)) for name in POLARISATIONS)
     if not all(readings):
@@ -51,20 +51,20 @@ def _as_gain(pattern: MeasuredPattern, feed_dbm: float) -> MeasuredPattern:
 
 
 def _pattern(
-    setup: Setup, history: History, number: int, frequency_hz: float, warnings: tuple[str, ...]
+    setup: ResolvedPlan, history: History, number: int, frequency_hz: float, warnings: tuple[str, ...]
 ) -> MeasuredPattern:
     scan, values = setup.scans[number], history.values
     parts, hidden = np.full((len(scan.grid), 2), np.nan), np.zeros(len(scan.grid))
     read_back = list(scan.grid.directions)
     for index in np.flatnonzero(scan.wanted).tolist():
         for column, name in enumerate(POLARISATIONS):
-            spot = Spot(number, frequency_hz, scan.grid.directions[index], name)
+            spot = SampleKey(number, frequency_hz, scan.grid.directions[index], name)
             if value := values.get(spot):
                 parts[index, column], read_back[index] = value.power(scan, spot), value.read_back
                 hidden[index] += value.power_at_most(scan, spot) if value.bound else 0
     searched = {}
     for direction in history.searched.get((number, frequency_hz), ()):
-        spots = [Spot(number, frequency_hz, direction, name) for name in POLARISATIONS]
+        spots = [SampleKey(number, frequency_hz, direction, name) for name in POLARISATIONS]
         if all(spot in values for spot in spots):
             searched[direction] = sum(values[spot].power(scan, spot) for spot in spots)
 
@@ -114,7 +114,7 @@ def _pattern(
     )
 
 
-def _record(setup: Setup, history: History) -> dict[str, list[tuple[str, str]]]:
+def _record(setup: ResolvedPlan, history: History) -> dict[str, list[tuple[str, str]]]:
     def span(levels_db: list[float]) -> str:
         return " to ".join(dict.fromkeys(f"{level_db:.2f}" for level_db in (min(levels_db), max(levels_db))))
 
@@ -159,7 +159,7 @@ def _record(setup: Setup, history: History) -> dict[str, list[tuple[str, str]]]:
     }
 
 
-def analyse_run(setup: Setup, history: History, folder: Path) -> Outcome:
+def analyse_run(setup: ResolvedPlan, history: History, folder: Path) -> Outcome:
     warnings = tuple(_run_warnings(setup, history))
     patterns = {
         (number, frequency_hz): _pattern(setup, history, number, frequency_hz, warnings)
