@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from drivers.faults import InstrumentFault
 from harness.acquisition.sampler import Sampler
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.runfolder.history import DriftCheck, SampleKey
 from harness.runfolder.resolved_plan import Reference
 from harness.sphere.directions import Direction, decibels, linear

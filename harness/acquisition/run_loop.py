@@ -9,7 +9,7 @@ from harness.acquisition.schedule import Schedule
 from harness.acquisition.station import Station
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.runfolder.journal import Journal
 from harness.runfolder.resolved_plan import ResolvedPlan
 from harness.sphere.directions import Direction, floats, mean_spacing_deg

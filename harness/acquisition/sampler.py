@@ -8,7 +8,7 @@ from drivers.roles import Source, Tester
 from harness.acquisition.schedule import NOISE_READINGS
 from harness.acquisition.station import Station
 from harness.acquisition.threshold import BelowRange, Neighbourhood, ThresholdSearch
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.runfolder.history import Sample, SampleKey, value_of
 from harness.runfolder.journal import Journal
 from harness.runfolder.resolved_plan import Scan

@@ -11,7 +11,7 @@ from drivers.positioner import Positioner
 from harness.acquisition.route import shortest_order
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.runfolder.history import SampleKey
 from harness.runfolder.resolved_plan import ResolvedPlan, Scan
 from harness.sphere.directions import Direction, floats, mean_spacing_deg

@@ -15,7 +15,7 @@ from harness.acquisition.interrupts import uninterrupted
 from harness.acquisition.safety import make_safe
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles, read_back_direction
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.sphere.directions import Direction
 
 _FIRST_RETRY_WAIT_S = 0.1

@@ -33,7 +33,7 @@ def _finer_grid(subject: EvaluationInputs) -> str:
 
 def _of_the_level(subject: EvaluationInputs) -> Iterator[str]:
     evidence = subject.pattern.evidence
-    feed_dbm = 0.0 if subject.pattern.quantity == "gain" else evidence.feed_dbm
+    feed_dbm = 0.0 if subject.pattern.quantity.name == "gain" else evidence.feed_dbm
     if (
         feed_dbm is not None
         and subject.is_total

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.analysis.pattern import MeasuredPattern
 from harness.analysis.weighting import Layout, sampling_estimator
+from harness.measures.pattern import MeasuredPattern
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE, band_share
 from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, decibels, mean_spacing_deg

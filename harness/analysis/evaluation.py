@@ -10,10 +10,10 @@ from harness.analysis import derived
 from harness.analysis.cautions import cautions
 from harness.analysis.derived import TOTALS, EvaluationInputs
 from harness.analysis.gap import unreachable_term
-from harness.analysis.pattern import MeasuredPattern
 from harness.analysis.results import Alternative, MeasurementResult, Peak, Uncertainty
 from harness.analysis.verdicts import INCONCLUSIVE, judge
 from harness.analysis.weighting import Layout, final_weights, layout_of, rule_weights
+from harness.measures.pattern import MeasuredPattern
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import Floats, SphereError, decibels, linear
@@ -54,7 +54,7 @@ def name_of(measurement: Measurement, quantity: str) -> str:
 def combining(pattern: MeasuredPattern, measurement: Measurement) -> float:
     """FR2 takes a direction's EIS as the mean over two polarisations, which is 3 dB off their sum."""
     averaged = (
-        pattern.quantity == "eis"
+        pattern.quantity.name == "eis"
         and measurement.eis_combining == "average"
         and measurement.measure not in TOTALS
     )
@@ -67,7 +67,7 @@ def _strongest(pattern: MeasuredPattern, measurement: Measurement) -> tuple[floa
     candidates = {(float(grid.theta_deg[best]), float(grid.phi_deg[best])): float(pattern.power[best])}
     candidates |= pattern.searched if measurement.search else {}
     direction, power = max(candidates.items(), key=lambda candidate: candidate[1])
-    level = pattern.level(power * combining(pattern, measurement))
+    level = pattern.quantity.level(power * combining(pattern, measurement))
     return power, None if level is None else Peak(level, *direction)
 
 
@@ -93,7 +93,7 @@ def _alternatives(
             except SphereError:
                 continue
             power = _linear_result(pattern, measurement, weights) * combining(pattern, measurement)
-            yield Alternative(rule, policy, pattern.level(power))
+            yield Alternative(rule, policy, pattern.quantity.level(power))
 
 
 def _uncertainty(subject: EvaluationInputs, sampling: SamplingUncertainty, cap: Term | None) -> Uncertainty:
@@ -142,12 +142,12 @@ def evaluate(
     rule = choose_rule(layout.grid, measurement.quadrature)
     strongest, peak = _strongest(pattern, measurement)
     result = MeasurementResult(
-        name=name_of(measurement, pattern.quantity),
+        name=name_of(measurement, pattern.quantity.name),
         measure=measurement.measure,
-        quantity=pattern.quantity,
+        quantity=pattern.quantity.name,
         frequency_hz=pattern.frequency_hz,
         value=None,
-        unit="dB" if pattern.quantity == "gain" else "dBm",
+        unit="dB" if pattern.quantity.name == "gain" else "dBm",
         points=int(pattern.measured.sum()) + len(pattern.searched) * measurement.search,
         readings=pattern.readings + pattern.search_readings * measurement.search,
         grid=pattern.grid.description,
@@ -164,7 +164,7 @@ def evaluate(
         return Evaluated(result, pattern, measurement, None)
     weights = final_weights(layout, rule, measurement.band, measurement.unreachable)
     power = _linear_result(pattern, measurement, weights)
-    value = pattern.level(power * combining(pattern, measurement))
+    value = pattern.quantity.level(power * combining(pattern, measurement))
     if value is None:
         warnings = ["No power was found, so there is no result", *result.warnings]
         return Evaluated(
@@ -183,7 +183,11 @@ def evaluate(
         (math.inf if sampling.undersampled or into_gap else uncertainty.expanded_db) if guarded else 0.0
     )
     mean = float(weights @ pattern.power)
-    feed = 1.0 if pattern.quantity == "gain" else evidence.feed_dbm is not None and linear(evidence.feed_dbm)
+    feed = (
+        1.0
+        if pattern.quantity.name == "gain"
+        else evidence.feed_dbm is not None and linear(evidence.feed_dbm)
+    )
     missing = ~pattern.reachable & ((before_policy != 0) | whole)
     result = replace(
         result,
@@ -192,7 +196,7 @@ def evaluate(
         directivity_dbi=decibels(strongest / mean) if whole and mean > 0 else None,
         gain_dbi=decibels(strongest / feed) if feed and strongest else None,
         efficiency_db=decibels(mean / feed) if feed and whole else None,
-        stated_value=pattern.level(evidence.stated_power or 0),
+        stated_value=pattern.quantity.level(evidence.stated_power or 0),
         filled=list(
             zip(pattern.grid.theta_deg[missing].tolist(), pattern.grid.phi_deg[missing].tolist(), strict=True)
         ),

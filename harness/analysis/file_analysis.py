@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.analysis.pattern import Evidence, MeasuredPattern
 from harness.formats.pattern_files import place_samples
 from harness.formats.pattern_samples import ReadOptions, Samples
+from harness.measures.pattern import Evidence, MeasuredPattern
+from harness.quantities import QUANTITIES
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import mean_spacing_deg
@@ -53,7 +54,7 @@ def pattern_of(
         warnings=tuple(warnings),
     )
     pattern = MeasuredPattern(
-        samples.quantity,
+        QUANTITIES[samples.quantity],
         samples.frequency_hz,
         grid,
         placed.values,

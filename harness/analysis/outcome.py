@@ -24,9 +24,9 @@ class Outcome:
 def _average(channels: Sequence[Evaluated]) -> Average:
     """Channels share their equipment, so averaging does not shrink the uncertainty: the largest stands."""
     first, results = channels[0], [channel.result for channel in channels]
-    sign = -1 if first.pattern.quantity == "eis" else 1
+    sign = -1 if first.pattern.quantity.name == "eis" else 1
     powers = [linear(sign * result.value) for result in results if result.value is not None]
-    value = first.pattern.level(sum(powers) / len(powers)) if len(powers) == len(results) else None
+    value = first.pattern.quantity.level(sum(powers) / len(powers)) if len(powers) == len(results) else None
     expanded_db = None if value is None else max(r.uncertainty.expanded_db for r in results if r.uncertainty)
     guard_db = max(channel.guard_db for channel in channels)
     limits, doubtful = first.measurement.average_limits, any(channel.doubtful for channel in channels)

@@ -21,7 +21,8 @@ from harness.config.plan import Frequencies
 from harness.config.resolution import read_plan
 from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
-from harness.formats.path_loss import MAX_LOSS_DB, POLARISATIONS, Curve, calibration_text, read_curve
+from harness.formats.path_loss import MAX_LOSS_DB, Curve, calibration_text, read_curve
+from harness.quantities import POLARISATIONS
 from harness.report.result_files import software_versions
 from harness.resources import beside_or_shipped
 from harness.runfolder.folder import write_whole

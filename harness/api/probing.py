@@ -12,7 +12,7 @@ from harness.acquisition.connections import open_real, open_simulated
 from harness.acquisition.interrupts import stopping_at_once
 from harness.acquisition.station import Station
 from harness.config.bench import Bench
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.sphere.directions import decibels
 
 _TEST_MOVE_DEG = 5.0

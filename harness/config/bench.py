@@ -15,8 +15,8 @@ from harness.config.simulation_settings import SimulationSettings
 from harness.config.units import read_choice
 from harness.config.validation import shorthand_for, suggestion, validate, validate_what_can_be
 from harness.errors import InputError
-from harness.formats.path_loss import POLARISATIONS
 from harness.formats.text import excerpt
+from harness.quantities import POLARISATIONS
 from harness.resources import beside_or_shipped
 
 ROLES = ("positioner", "switch", "receiver", "generator", "tester", "dut")

@@ -9,7 +9,8 @@ from harness.config.document import Document, Place
 from harness.config.units import read_quantity
 from harness.config.validation import suggestion
 from harness.errors import InputError
-from harness.formats.path_loss import MAX_LOSS_DB, POLARISATIONS, Curve, make_curve, read_curve
+from harness.formats.path_loss import MAX_LOSS_DB, Curve, make_curve, read_curve
+from harness.quantities import POLARISATIONS
 from harness.sphere.directions import floats
 
 PathLoss = dict[str, Curve]

@@ -21,7 +21,6 @@ from harness.sphere.directions import Floats, floats
 
 CALIBRATION_FORMAT = 1
 CALIBRATION_KIND = "ota-harness range calibration"
-POLARISATIONS = ("theta", "phi")
 MAX_LOSS_DB = 200.0
 _SAME_FREQUENCY = 1e-9
 

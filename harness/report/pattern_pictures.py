@@ -25,9 +25,11 @@ class PatternPictures:
         self._evaluated, self._pattern, self._result = evaluated, evaluated.pattern, evaluated.result
         pattern = self._pattern
         self._power = pattern.power * combining(pattern, evaluated.measurement)
-        self._sign = -1 if pattern.quantity == "eis" else 1
+        self._sign = -1 if pattern.quantity.name == "eis" else 1
         self._top_db = 10 * float(np.log10(self._power.max()))
-        self._label = "gain, dBi" if pattern.quantity == "gain" else f"{pattern.quantity.upper()}, dBm"
+        self._label = (
+            "gain, dBi" if pattern.quantity.name == "gain" else f"{pattern.quantity.name.upper()}, dBm"
+        )
         self._strength = np.clip(1 + (10 * np.log10(self._power + 1e-300) - self._top_db) / RANGE_DB, 0, 1)
 
     def _level_of(self, strength: float) -> float:
@@ -180,7 +182,7 @@ class PatternPictures:
         figure, result = new_figure(4.2, 2.7), self._result
         axes = figure.add_subplot()
         powers, below = cumulative_distribution(self._power, self._evaluated.weights)
-        axes.plot(self._pattern.levels(np.maximum(powers, 1e-300)), 100 * below, color=MAIN)
+        axes.plot(self._pattern.quantity.levels(np.maximum(powers, 1e-300)), 100 * below, color=MAIN)
         if result.percentile and result.value is not None:
             axes.plot(result.value, result.percentile, "o", color=ALERT)
         weakest = float(self._strength[self._pattern.measured].min())

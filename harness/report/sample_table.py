@@ -7,8 +7,8 @@ import numpy as np
 from harness.analysis.evaluation import Evaluated
 from harness.analysis.outcome import Outcome
 from harness.formats.export import Row
-from harness.formats.path_loss import POLARISATIONS
 from harness.formats.pattern_tables import SIMULATED_COLUMN
+from harness.quantities import POLARISATIONS
 from harness.sphere.bands import WHOLE_SPHERE
 
 
@@ -24,11 +24,11 @@ def pattern_rows(channels: Sequence[Evaluated], simulated: bool) -> Iterator[Row
     """Measured points only. Their weights are after the policy, so they give the total as they stand."""
     first = channels[0].pattern
     unit, names = (
-        "dbi" if first.quantity == "gain" else "dbm",
+        "dbi" if first.quantity.name == "gain" else "dbm",
         [*POLARISATIONS[: 2 * (first.parts.shape[1] == 2)], "total"],
     )
     with_frequency = all(channel.pattern.frequency_hz for channel in channels)
-    levels = [f"{first.quantity}_{name}_{unit}" for name in names]
+    levels = [f"{first.quantity.name}_{name}_{unit}" for name in names]
     yield [
         *["frequency_hz"] * with_frequency,
         "theta_deg",
@@ -44,10 +44,10 @@ def pattern_rows(channels: Sequence[Evaluated], simulated: bool) -> Iterator[Row
             [
                 np.round(grid.theta_deg, 7),
                 np.round(grid.phi_deg, 7),
-                np.round(np.maximum(pattern.levels(powers), -400), 5),
+                np.round(np.maximum(pattern.quantity.levels(powers), -400), 5),
             ]
         )
-        table[:, 2:][powers == 0] = pattern.levels(np.zeros(1))[0]
+        table[:, 2:][powers == 0] = pattern.quantity.levels(np.zeros(1))[0]
         lead = [round(pattern.frequency_hz or 0)] * with_frequency
         for index in np.flatnonzero(pattern.measured).tolist():
             weight = "" if channel.weights is None else float(f"{channel.weights[index]:.10g}")

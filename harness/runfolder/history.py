@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from harness.quantities import QUANTITIES, Losses
 from harness.runfolder.resolved_plan import Scan
-from harness.sphere.directions import Direction, linear
+from harness.sphere.directions import Direction
 
 Record = dict[str, Any]
 
@@ -42,7 +43,7 @@ class Sample(NamedTuple):
 
     def power_at_most(self, scan: Scan, spot: SampleKey) -> float:
         loss_db = scan.path_loss[spot.polarisation].at(spot.frequency_hz)
-        return max(self.raw, 0.0) * linear(loss_db) if scan.quantity == "eirp" else linear(loss_db - self.raw)
+        return QUANTITIES[scan.quantity].power_of_reading(self.raw, Losses(loss_db))
 
 
 def _finite(value: float) -> float:
@@ -95,6 +96,10 @@ class History:
     @property
     def chamber_time_s(self) -> float:
         return float(sum(session["clock_s"] for session in self.sessions))
+
+    @property
+    def retries(self) -> int:
+        return sum(event["event"] == "retry" for event in self.events)
 
     def add(self, record: Record) -> None:
         event = record["event"]

@@ -11,7 +11,8 @@ from drivers.context import Clock
 from drivers.positioner import PositionerSettings
 from harness.config.losses import PathLoss
 from harness.config.simulation_settings import SimulationSettings
-from harness.formats.path_loss import POLARISATIONS, Curve
+from harness.formats.path_loss import Curve
+from harness.quantities import POLARISATIONS
 from harness.simulation.axis import Axis
 from harness.simulation.device import Device
 from harness.sphere.directions import decibels, linear

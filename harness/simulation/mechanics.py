@@ -3,7 +3,7 @@
 import re
 
 from drivers.scpi_switch import channels
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.simulation.axis import Axis
 from harness.simulation.model import Model
 

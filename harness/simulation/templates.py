@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from drivers.template_settings import BLANK, FREQUENCY_BLANKS
-from harness.formats.path_loss import POLARISATIONS
+from harness.quantities import POLARISATIONS
 from harness.simulation.mechanics import PositionerModel, SwitchModel
 from harness.simulation.model import Model
 from harness.simulation.radios import DeviceControlModel, ReceiverModel, TesterModel

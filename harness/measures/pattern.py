@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from harness.sphere.directions import Direction, Floats, Mask, decibels
+from harness.quantities import Quantity
+from harness.sphere.directions import Direction, Floats, Mask
 from harness.sphere.grid import Grid
 
 
@@ -31,7 +32,7 @@ class MeasuredPattern:
     It has a column for each polarisation, or one for their sum, and NaN where nothing was measured.
     """
 
-    quantity: str
+    quantity: Quantity
     frequency_hz: float | None
     grid: Grid
     parts: Floats
@@ -50,11 +51,3 @@ class MeasuredPattern:
     def power(self) -> Floats:
         """Both polarisations; zero where nothing was measured."""
         return np.where(self.measured, self.parts.sum(axis=1), 0.0)
-
-    def level(self, power: float) -> float | None:
-        """In dBm, or dB for gain."""
-        return None if not 0 < power < np.inf else decibels(power) * (-1 if self.quantity == "eis" else 1)
-
-    def levels(self, power: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.asarray(10 * np.log10(power) * (-1 if self.quantity == "eis" else 1))
