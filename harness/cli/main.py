@@ -8,15 +8,15 @@ from typing import Annotated, Any
 
 import typer
 
-from harness.cli import benches, console, files, grids, measuring
+from harness.cli import benches, budget, console, grids, init, integrate, measuring
 from harness.errors import BenchError, InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 _PANELS: dict[str, list[Callable[..., None]]] = {
-    "Measure": [files.init, measuring.check, measuring.run, measuring.resume, measuring.report],
+    "Measure": [init.init, measuring.check, measuring.run, measuring.resume, measuring.report],
     "Look after a bench": [benches.probe, benches.calibrate, benches.sim],
-    "Compute": [files.integrate, files.budget, grids.grid, grids.study, grids.advise],
+    "Compute": [integrate.integrate, budget.budget, grids.grid, grids.study, grids.advise],
 }
 
 

@@ -1,0 +1,160 @@
+"""The `integrate` command: the result of a pattern file that was measured or computed elsewhere."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from harness.cli import console
+from harness.cli.console import BudgetFile, Decision, Html, Json, Junit, Quadrature, Unreachable, text_option
+from harness.errors import InputError
+
+if TYPE_CHECKING:
+    from harness.analysis.outcome import Outcome
+
+_READING_PANEL = "When the headings do not say"
+
+
+def integrate(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table, or a NEC-2, CST, HFSS, FEKO or Satimo export.")
+    ],
+    quantity: Annotated[str | None, text_option("eirp, eis or gain.", "NAME", panel=_READING_PANEL)] = None,
+    unit: Annotated[
+        str | None, text_option("dBm, dBW, mW, W, dBi or linear.", "UNIT", "--unit", panel=_READING_PANEL)
+    ] = None,
+    angle_unit: Annotated[str | None, text_option("deg or rad.", "UNIT", panel=_READING_PANEL)] = None,
+    frequency_unit: Annotated[
+        str | None, text_option("Hz, kHz, MHz or GHz.", "UNIT", panel=_READING_PANEL)
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        text_option(
+            "Names or numbers a column. Roles: theta, elevation, phi, total, "
+            "theta-pol, phi-pol, polarisation, frequency.",
+            "ROLE=NAME",
+            panel=_READING_PANEL,
+        ),
+    ] = None,
+    sheet: Annotated[
+        str | None, text_option("Which sheet of a workbook.", "NAME", panel=_READING_PANEL)
+    ] = None,
+    fill_holes: Annotated[
+        bool, typer.Option("--fill-holes", help="Fill missing points from their neighbours.")
+    ] = False,
+    average_repeats: Annotated[
+        bool, typer.Option("--average-repeats", help="Average a sphere that was measured several times.")
+    ] = False,
+    quadrature: Quadrature = None,
+    unreachable: Unreachable = None,
+    band: Annotated[
+        str | None, text_option("A partial sphere: a name such as upper-hemisphere, or 45,135.", "THETAS")
+    ] = None,
+    size: Annotated[
+        str | None, text_option("The device's diameter, for the sampling error.", "LENGTH")
+    ] = None,
+    frequency: Annotated[
+        str | None, text_option("Picks one of the file's frequencies, or names its only one.", "F")
+    ] = None,
+    budget: BudgetFile = None,
+    minimum: Annotated[str | None, text_option("A lower limit.", "DBM", "--min")] = None,
+    maximum: Annotated[str | None, text_option("An upper limit.", "DBM", "--max")] = None,
+    decision: Decision = None,
+    out: Annotated[
+        Path | None, text_option("A new folder for result.json, samples.csv and report.html.", "DIR")
+    ] = None,
+    export: Annotated[
+        Path | None, text_option("Write the pattern, each direction once, as .csv or .xlsx.", "FILE")
+    ] = None,
+    as_json: Json = False,
+    junit: Junit = None,
+    html: Html = True,
+) -> None:
+    """Integrate a pattern file over the sphere.
+
+    Example: ota-harness integrate pattern.csv --size 15cm --frequency 3.55GHz --out report
+    """
+    from harness.api.reanalysis import integrate_file
+    from harness.config.integration import IntegrationSettings
+    from harness.config.validation import validate_options
+
+    options = {
+        "quantity": quantity,
+        "unit": unit,
+        "angle_unit": angle_unit,
+        "frequency_unit": frequency_unit,
+        "column": _columns_by_role(column or []),
+        "sheet": sheet,
+        "fill_holes": fill_holes,
+        "average_repeats": average_repeats,
+        "quadrature": quadrature,
+        "unreachable": unreachable,
+        "band": _theta_range(band),
+        "size": size,
+        "frequency": frequency,
+        "budget": budget,
+        "min": minimum,
+        "max": maximum,
+        "decision": decision,
+    }
+    settings = validate_options(IntegrationSettings, options, as_flags=True)
+    if export:
+        _check_export_name(export, file)
+
+    outcome = integrate_file(file, settings)
+
+    if out:
+        outcome = _write_result_folder(outcome, out, html)
+    if export:
+        _export_pattern(outcome, export)
+    console.show_outcome(outcome, as_json, junit)
+    raise console.exit_for(outcome)
+
+
+def _theta_range(text: str | None) -> str | list[str] | None:
+    """Split "45,135" into its two angles. A name such as upper-hemisphere stays as it is."""
+    if text and "," in text:
+        return text.split(",")
+    return text
+
+
+def _columns_by_role(pairs: list[str]) -> dict[str, str]:
+    """Read each --column ROLE=NAME."""
+    columns = {}
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f"--column: write ROLE=NAME or ROLE=NUMBER, as in theta=1, not {pair!r}")
+        role, name = pair.split("=", 1)
+        columns[role] = name
+    return columns
+
+
+def _check_export_name(export: Path, source: Path) -> None:
+    """Refuse a format that cannot be written, and a name that would overwrite the input."""
+    if export.suffix.lower() not in (".csv", ".xlsx") or export.resolve() == source.resolve():
+        raise InputError.at(export, None, "--export takes a .csv or .xlsx file other than the one being read")
+
+
+def _write_result_folder(outcome: "Outcome", folder: Path, html: bool) -> "Outcome":
+    """Write the result files into a new folder, and return the outcome with that folder recorded."""
+    from harness.report.result_files import write_results
+    from harness.runfolder.folder import claim_empty_folder
+
+    claim_empty_folder(folder)
+    outcome = replace(outcome, result=replace(outcome.result, folder=folder))
+    for problem in write_results(outcome, folder, html):
+        console.tell(f"Warning: {problem}.")
+    return outcome
+
+
+def _export_pattern(outcome: "Outcome", path: Path) -> None:
+    """Write the pattern as a table, in the format that the file's extension names."""
+    from harness.formats.export import csv_text, xlsx_bytes
+    from harness.report.sample_table import pattern_rows
+
+    rows = pattern_rows(outcome.groups[0], outcome.result.simulated)
+    if path.suffix.lower() == ".xlsx":
+        console.save(path, xlsx_bytes(rows))
+    else:
+        console.save(path, csv_text(rows).encode())
