@@ -1,8 +1,9 @@
 """Instrument drivers. A package that adds one builds on the names exported here."""
 
 from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload
-from drivers.positioner import Positioner, PositionerSettings
 from drivers.roles import (
+    Positioner,
+    PositionerSettings,
     Receiver,
     ReceiverSettings,
     Source,

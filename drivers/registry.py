@@ -4,39 +4,42 @@ from functools import cache
 from importlib import import_module
 from typing import Any, cast
 
-from drivers.positioner import Positioner
-from drivers.roles import Driver, Receiver, Source, Switch, Tester
+from drivers.roles import Driver, Positioner, Receiver, Source, Switch, Tester
 
 ENTRY_POINT_GROUP = "ota_harness.drivers"
 DriverType = type[Driver[Any]]
 
-_TESTERS = {"rs-cmw500-lte": "rs_testers:Cmw500Lte", "rs-cmx500-nr": "rs_testers:Cmx500Nr"}
+_TESTERS = {"rs-cmw500-lte": "testers.rs_cmw500:Cmw500Lte", "rs-cmx500-nr": "testers.rs_cmx500:Cmx500Nr"}
 BUILT_IN: dict[str, dict[str, str]] = {
     "positioner": {
-        "ets-emcenter": "ets:EmCenter",
-        "ets-2090": "ets:Model2090",
-        "maturo-ncd": "maturo:Ncd",
-        "rotctld": "rotctld:Rotctld",
-        "manual": "manual:ManualPositioner",
-        "template": "template:TemplatePositioner",
+        "ets-emcenter": "positioners.ets:EmCenter",
+        "ets-2090": "positioners.ets:Model2090",
+        "maturo-ncd": "positioners.maturo:Ncd",
+        "rotctld": "positioners.rotctld:Rotctld",
+        "manual": "positioners.manual:ManualPositioner",
+        "template": "positioners.template:TemplatePositioner",
     },
     "switch": {
-        "scpi-switch": "scpi_switch:ScpiSwitch",
-        "ets-emswitch": "ets:EmSwitch",
-        "manual": "manual:ManualSwitch",
-        "template": "template:TemplateSwitch",
+        "scpi-switch": "switches.scpi_switch:ScpiSwitch",
+        "ets-emswitch": "switches.ets_emswitch:EmSwitch",
+        "manual": "switches.manual:ManualSwitch",
+        "template": "switches.template:TemplateSwitch",
     },
     "receiver": {
-        "keysight-power-meter": "power_meters:KeysightPowerMeter",
-        "rs-nrp": "power_meters:Nrp",
-        "keysight-x-series": "analysers:XSeries",
-        "rs-fsw": "analysers:Fsw",
-        "manual": "manual:ManualReceiver",
-        "template": "template:TemplateReceiver",
+        "keysight-power-meter": "receivers.keysight_power_meter:KeysightPowerMeter",
+        "rs-nrp": "receivers.rs_nrp:Nrp",
+        "keysight-x-series": "receivers.keysight_x_series:XSeries",
+        "rs-fsw": "receivers.rs_fsw:Fsw",
+        "manual": "receivers.manual:ManualReceiver",
+        "template": "receivers.template:TemplateReceiver",
     },
-    "generator": {"scpi-generator": "generator:ScpiGenerator"},
-    "tester": {**_TESTERS, "template": "template:TemplateTester"},
-    "dut": {**_TESTERS, "manual": "manual:ManualDevice", "template": "template:TemplateDevice"},
+    "generator": {"scpi-generator": "sources.scpi_generator:ScpiGenerator"},
+    "tester": {**_TESTERS, "template": "testers.template:TemplateTester"},
+    "dut": {
+        **_TESTERS,
+        "manual": "sources.manual:ManualDevice",
+        "template": "sources.template:TemplateDevice",
+    },
 }
 _BASES: dict[str, Any] = {
     "positioner": Positioner,

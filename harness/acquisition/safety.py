@@ -6,8 +6,7 @@ from functools import partial
 from typing import Any
 
 from drivers.faults import InstrumentFault
-from drivers.positioner import Positioner
-from drivers.roles import Driver, Source
+from drivers.roles import Driver, Positioner, Source
 
 
 def _surely(driver: Driver[Any], *actions: Callable[[], object]) -> str | None:

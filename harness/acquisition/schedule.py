@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from drivers.positioner import Positioner
+from drivers.roles import Positioner
 from harness.acquisition.route import shortest_order
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles

@@ -8,8 +8,7 @@ from typing import Any, TypeVar
 
 from drivers.context import Context
 from drivers.faults import CallDropped, InstrumentFault, TransientFault
-from drivers.positioner import Positioner
-from drivers.roles import Driver, Receiver, Source, Switch, Tester
+from drivers.roles import Driver, Positioner, Receiver, Source, Switch, Tester
 from harness.acquisition.connections import Connection
 from harness.acquisition.interrupts import uninterrupted
 from harness.acquisition.safety import make_safe

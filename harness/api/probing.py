@@ -6,8 +6,7 @@ from functools import partial
 from typing import Any
 
 from drivers.faults import InstrumentFault
-from drivers.positioner import Positioner
-from drivers.roles import Driver, Receiver, Source, Switch
+from drivers.roles import Driver, Positioner, Receiver, Source, Switch
 from harness.acquisition.connections import open_real, open_simulated
 from harness.acquisition.interrupts import stopping_at_once
 from harness.acquisition.station import Station

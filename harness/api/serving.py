@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from drivers.positioner import PositionerSettings
+from drivers.roles import PositionerSettings
 from harness.acquisition.connections import open_simulated, serve
 from harness.api.preparing import load_bench
 from harness.config.bench import Bench

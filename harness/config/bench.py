@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from drivers.positioner import PositionerSettings
 from drivers.registry import DriverType, driver_names, find_driver
+from drivers.roles import PositionerSettings
 from drivers.settings import Choice, InstrumentSettings, Settings
 from harness.config.document import Document, Place, read_document
 from harness.config.losses import PathLoss, read_path_loss

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from drivers.generator import GeneratorSettings
+from drivers.roles import GeneratorSettings
 from harness.config.bench import Bench
 from harness.config.document import Document
 from harness.runfolder.resolved_plan import ResolvedPlan

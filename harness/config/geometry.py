@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from drivers.positioner import AxisSettings, PositionerSettings
+from drivers.roles import AxisSettings, PositionerSettings
 from harness.sphere.directions import SAME_ANGLE_DEG, Direction
 
 

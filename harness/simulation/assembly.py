@@ -8,36 +8,36 @@ from harness.config.document import raise_input_errors
 from harness.config.losses import read_path_loss
 from harness.errors import InputError
 from harness.resources import SIM_PROFILES
-from harness.simulation import mechanics, radios
 from harness.simulation.chamber import Chamber, Job
 from harness.simulation.device import Device
 from harness.simulation.faults import FaultSchedule
 from harness.simulation.instrument import Instrument, Responder
-from harness.simulation.model import Model
+from harness.simulation.models import positioners, receivers, sources, switches, testers
+from harness.simulation.models.base import Model
 from harness.simulation.profile import Profile
 from harness.simulation.templates import TemplateResponder
 from harness.sphere.directions import SphereError
 
 _MODEL_OF_ROLE: dict[str, type[Model]] = {
-    "positioner": mechanics.PositionerModel,
-    "switch": mechanics.SwitchModel,
-    "receiver": radios.ReceiverModel,
-    "generator": radios.GeneratorModel,
-    "tester": radios.TesterModel,
-    "dut": radios.DeviceControlModel,
+    "positioner": positioners.PositionerModel,
+    "switch": switches.SwitchModel,
+    "receiver": receivers.ReceiverModel,
+    "generator": sources.GeneratorModel,
+    "tester": testers.TesterModel,
+    "dut": sources.DeviceControlModel,
 }
 _MODEL_OF_DRIVER: dict[str, type[Model]] = {
-    "ets-emcenter": mechanics.EmCenterModel,
-    "ets-2090": mechanics.Ets2090Model,
-    "maturo-ncd": mechanics.NcdModel,
-    "rotctld": mechanics.RotctldModel,
-    "scpi-switch": mechanics.ScpiSwitchModel,
-    "ets-emswitch": mechanics.EmSwitchModel,
-    "rs-nrp": radios.NrpModel,
-    "keysight-x-series": radios.XSeriesModel,
-    "rs-fsw": radios.AnalyserModel,
-    "rs-cmw500-lte": radios.CmwModel,
-    "rs-cmx500-nr": radios.CmxModel,
+    "ets-emcenter": positioners.EmCenterModel,
+    "ets-2090": positioners.Ets2090Model,
+    "maturo-ncd": positioners.NcdModel,
+    "rotctld": positioners.RotctldModel,
+    "scpi-switch": switches.ScpiSwitchModel,
+    "ets-emswitch": switches.EmSwitchModel,
+    "rs-nrp": receivers.NrpModel,
+    "keysight-x-series": receivers.XSeriesModel,
+    "rs-fsw": receivers.AnalyserModel,
+    "rs-cmw500-lte": testers.CmwModel,
+    "rs-cmx500-nr": testers.CmxModel,
 }
 
 

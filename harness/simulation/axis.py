@@ -3,7 +3,7 @@
 import math
 
 from drivers.context import Clock
-from drivers.positioner import AxisSettings
+from drivers.roles import AxisSettings
 
 _END_STOP_MARGIN_DEG = 2.0
 

@@ -8,7 +8,7 @@ from statistics import NormalDist
 from typing import Generic, TypeVar
 
 from drivers.context import Clock
-from drivers.positioner import PositionerSettings
+from drivers.roles import PositionerSettings
 from harness.config.losses import PathLoss
 from harness.config.simulation_settings import SimulationSettings
 from harness.formats.path_loss import Curve

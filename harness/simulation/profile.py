@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 from pyvisa_sim import parser
 
-from harness.simulation.model import Model
+from harness.simulation.models.base import Model
 
 
 class _LiveProperty:

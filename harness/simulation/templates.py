@@ -4,11 +4,14 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from drivers.template_settings import BLANK, FREQUENCY_BLANKS
+from drivers.placeholders import BLANK, FREQUENCY_BLANKS
 from harness.quantities import POLARISATIONS
-from harness.simulation.mechanics import PositionerModel, SwitchModel
-from harness.simulation.model import Model
-from harness.simulation.radios import DeviceControlModel, ReceiverModel, TesterModel
+from harness.simulation.models.base import Model
+from harness.simulation.models.positioners import PositionerModel
+from harness.simulation.models.receivers import ReceiverModel
+from harness.simulation.models.sources import DeviceControlModel
+from harness.simulation.models.switches import SwitchModel
+from harness.simulation.models.testers import TesterModel
 
 Handler = Callable[[dict[str, str]], str | None]
 Rules = list[tuple[str | None, Handler]]

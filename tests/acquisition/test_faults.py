@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 import harness
-from drivers.ets import EmCenter
-from harness.simulation.mechanics import PositionerModel
-from harness.simulation.radios import DeviceControlModel
+from drivers.positioners.ets import EmCenter
+from harness.simulation.models.positioners import PositionerModel
+from harness.simulation.models.sources import DeviceControlModel
 from tests.benchmarks.soak import soak_once
 from tests.support import COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, journal, term
 

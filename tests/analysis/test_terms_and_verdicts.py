@@ -6,7 +6,7 @@ import pytest
 import harness
 from harness.analysis.verdicts import judge
 from harness.runfolder.resolved_plan import Limits
-from harness.simulation.mechanics import PositionerModel
+from harness.simulation.models.positioners import PositionerModel
 from tests.support import LOPSIDED_DBM, TEMPLATES, lopsided_mw, positioner, term
 
 FINE = {"grid": {"type": "constant-step", "step": 15}}

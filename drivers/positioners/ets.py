@@ -1,16 +1,16 @@
 """ETS-Lindgren: the EMCenter's EMControl and EMSwitch cards, and the model 2090."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from drivers.context import Context
+from drivers.emcenter_chassis import _EMCENTER, ChassisSettings, _set
 from drivers.faults import InstrumentFault
 from drivers.link import NUMBER, Framing, Link
-from drivers.positioner import Positioner, PositionerS, PositionerSettings
-from drivers.roles import Switch, SwitchSettings
-from drivers.settings import Choice, Count, InstrumentSettings, Settings
+from drivers.roles import Positioner, PositionerSettings
+from drivers.roles.positioner import PositionerS
 
 _ERROR_BITS = {
     1: "settings lost",
@@ -23,31 +23,8 @@ _ERROR_BITS = {
     8: "flotation",
     9: "encoder",
 }
+
 _ZERO_IN_DOUBT = 1 << 1 | 1 << 9
-_EMCENTER = Framing(baud_rate=115200)
-
-
-class ChassisSettings(InstrumentSettings):
-    dialect: Annotated[Literal["new", "old"], Choice] = Field(
-        "new", description="new: 1A:SK 90, unanswered. old: 1ASK 90, answered with OK."
-    )
-    acknowledge: bool | None = Field(
-        None, description="Whether set commands are answered. Default: by dialect."
-    )
-
-    def addressed(self, address: str, command: str) -> str:
-        return f"{address.upper()}{':' if self.dialect == 'new' else ''}{command}"
-
-    @property
-    def acknowledges(self) -> bool:
-        return self.dialect == "old" if self.acknowledge is None else self.acknowledge
-
-
-def _set(link: Link, command: str, acknowledged: bool) -> None:
-    if acknowledged:
-        link.match(command, "OK")
-    else:
-        link.write(command)
 
 
 class _EtsPositioner(Positioner[PositionerS]):
@@ -161,44 +138,3 @@ class Model2090(_EtsPositioner[Model2090Settings]):
     def close(self) -> None:
         for link in self._links.values():
             link.close()
-
-
-_RelayPosition = Annotated[Literal["no", "nc", "1", "2", "3", "4", "5", "6"], Choice]
-
-
-class RelayPaths(Settings):
-    theta: _RelayPosition = "nc"
-    phi: _RelayPosition = "no"
-
-    @model_validator(mode="after")
-    def _distinct(self) -> Self:
-        if self.theta == self.phi:
-            raise ValueError("theta and phi have the same path")
-        return self
-
-
-class EmSwitchSettings(SwitchSettings, ChassisSettings):
-    slot: Count = Field(ge=1, le=7)
-    relay: Annotated[Literal["a", "b", "c", "d"], Choice] = "a"
-    paths: RelayPaths = Field(default_factory=RelayPaths, description="NO or NC; 1 to 6 on a six-way card.")
-
-
-class EmSwitch(Switch[EmSwitchSettings]):
-    settings_type = EmSwitchSettings
-    identity_pattern = "EMCenter"
-
-    @classmethod
-    def framing(cls, settings: Any) -> Framing:
-        return _EMCENTER
-
-    def send_setup(self) -> None:
-        for command in self.settings.setup:
-            _set(self.link, command, self.settings.acknowledges)
-
-    def select(self, polarisation: str) -> None:
-        settings = self.settings
-        relay = settings.addressed(str(settings.slot), f"INT_RELAY_{settings.relay.upper()}")
-        position = getattr(settings.paths, polarisation).upper()
-        _set(self.link, f"{relay}_{position}", settings.acknowledges)
-        if self.link.query(f"{relay}?").upper() != position:
-            raise self.link.fault(f"the relay did not go to {position}")

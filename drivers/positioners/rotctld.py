@@ -8,7 +8,7 @@ from pydantic import model_validator
 from drivers.context import Context
 from drivers.faults import InstrumentFault
 from drivers.link import NUMBER
-from drivers.positioner import Positioner, PositionerSettings
+from drivers.roles import Positioner, PositionerSettings
 
 _POSITION = rf"get_pos:;Azimuth: ({NUMBER});Elevation: ({NUMBER});RPRT 0"
 

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from drivers.faults import InstrumentFault
 from drivers.link import Framing
-from drivers.positioner import Positioner, PositionerSettings
+from drivers.roles import Positioner, PositionerSettings
 from drivers.settings import Choice
 
 _ERRORS = {

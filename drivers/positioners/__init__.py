@@ -1,0 +1,1 @@
+"""Drivers for positioners, which turn the device and the probe."""

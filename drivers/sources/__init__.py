@@ -1,0 +1,1 @@
+"""Drivers for signal generators, and for a device's own transmit control."""

@@ -1,0 +1,1 @@
+"""Drivers for RF switches, which choose the probe's polarisation."""

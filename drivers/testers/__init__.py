@@ -1,0 +1,1 @@
+"""Drivers for radio testers (base station simulators)."""

@@ -1,0 +1,1 @@
+"""Models: what each kind of instrument does to the simulated chamber."""
