@@ -54,6 +54,7 @@ class Quantity:
     instrument: str  # the role of the instrument whose readings these are
     needs_feed: bool  # whether it exists only for an antenna that the bench feeds
     power_of_reading: Callable[[float, Losses], float]
+    may_average_polarisations: bool = False  # whether one direction's figure may be their mean, as in FR2
 
     def level(self, power: float) -> float | None:
         """The level of a power, or None if there is no power."""
@@ -94,6 +95,7 @@ EIS = Quantity(
     instrument="tester",
     needs_feed=False,
     power_of_reading=_inverse_eis_per_mw,
+    may_average_polarisations=True,
 )
 GAIN = Quantity(
     name="gain",

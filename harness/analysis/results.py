@@ -16,7 +16,7 @@ RESULT_FORMAT = 1
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """`budget` is None where the equipment's share is left out."""
+    """A result's uncertainty budget. `budget` is None where the equipment's share is left out."""
 
     combined_db: float
     expanded_db: float
@@ -31,6 +31,8 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Peak:
+    """The best direction that was measured, and its level."""
+
     value: float
     theta_deg: float
     phi_deg: float
@@ -38,6 +40,8 @@ class Peak:
 
 @dataclass(frozen=True)
 class Alternative:
+    """The value that the same readings give under another rule or policy."""
+
     quadrature: str
     unreachable: str
     value: float | None
@@ -75,16 +79,18 @@ class MeasurementResult:
 
     @property
     def sampling_db(self) -> float:
+        """The standard uncertainty of sampling; NaN if there is no value."""
         return self.uncertainty.sampling_db if self.uncertainty else math.nan
 
     @property
     def undersampled(self) -> bool:
+        """Whether the grid is too coarse for the pattern; also true if there is no value."""
         return self.uncertainty is None or self.uncertainty.undersampled
 
 
 @dataclass(frozen=True)
 class Average:
-    """Over a measurement's frequencies: arithmetic in mW for power, harmonic for sensitivity."""
+    """The mean over a measurement's frequencies: arithmetic in mW for power, harmonic for sensitivity."""
 
     name: str
     measure: str
@@ -97,7 +103,10 @@ class Average:
 
 @dataclass(frozen=True)
 class Result:
-    """`verdict` is pass, fail or inconclusive; None if there are no limits, or the run is unfinished."""
+    """All the results of a run or a pattern file.
+
+    `verdict` is pass, fail or inconclusive. It is None if there are no limits, or the run is unfinished.
+    """
 
     name: str
     status: str
@@ -113,14 +122,16 @@ class Result:
     format: int = RESULT_FORMAT
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format": self.format} | dict(_plain(self))
+        """What result.json holds."""
+        return {"format": self.format} | dict(_as_json(self))
 
 
-def _plain(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
+    """A value in the types that JSON has. A number that is not finite becomes None."""
     if dataclasses.is_dataclass(value):
-        return {item.name: _plain(getattr(value, item.name)) for item in dataclasses.fields(value)}
+        return {item.name: _as_json(getattr(value, item.name)) for item in dataclasses.fields(value)}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_as_json(item) for item in value]
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return str(value) if isinstance(value, Path) else value

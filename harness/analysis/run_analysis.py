@@ -9,7 +9,7 @@ from harness.analysis.outcome import Outcome, conclude
 from harness.analysis.results import Result
 from harness.analysis.run_patterns import pattern_of_scan, run_warnings
 from harness.measures.pattern import MeasuredPattern
-from harness.quantities import GAIN, QUANTITIES, Quantity
+from harness.quantities import QUANTITIES, Quantity
 from harness.runfolder.history import History
 from harness.runfolder.resolved_plan import ResolvedPlan
 from harness.sphere.directions import wavelengths
@@ -27,7 +27,7 @@ def analyse_run(plan: ResolvedPlan, history: History, folder: Path) -> Outcome:
     groups = []
     for measurement in plan.measurements:
         scan = plan.scans[measurement.scan]
-        quantity = GAIN if measurement.measure == "efficiency" else QUANTITIES[scan.quantity]
+        quantity = QUANTITIES[measurement.quantity]
         # Until a scan ends, a search may find a better point, and suspect readings may be taken again.
         may_change = measurement.scan not in history.finished_scans and bool(
             measurement.search or history.suspects

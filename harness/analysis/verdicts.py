@@ -1,35 +1,68 @@
-"""Results against limits."""
+"""Results against limits. Every verdict is decided here."""
 
+import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 
+from harness.analysis.doubts import DOUBTS, Kind
 from harness.runfolder.resolved_plan import Limits
 
-PASS, FAIL, INCONCLUSIVE = "pass", "fail", "inconclusive"
+PASS = "pass"
+FAIL = "fail"
+INCONCLUSIVE = "inconclusive"
+
 DECISION_RULES = {
     "simple": "simple comparison of the result with each limit",
     "guard-band": "guard-banded: within the expanded uncertainty of a limit is inconclusive",
 }
+_MARGIN_DIGITS = 9  # so that rounding in the arithmetic cannot fail a result that is on its limit
 
 
-def judge(value: float | None, limits: Limits, guard_db: float, doubtful: bool) -> str | None:
-    if value is None or doubtful:
+@dataclass(frozen=True)
+class Grounds:
+    """What a verdict rests on, besides the value and its limits."""
+
+    decision: str
+    expanded_db: float = 0.0
+    doubt_codes: frozenset[str] = frozenset()
+
+    def has_doubt(self, kind: Kind) -> bool:
+        return any(DOUBTS[code].kind is kind for code in self.doubt_codes)
+
+
+def judge(value: float | None, limits: Limits, grounds: Grounds) -> str | None:
+    """Pass, fail or inconclusive; or None for a sound result with no limits."""
+    if value is None or grounds.has_doubt(Kind.BROKEN):
         return INCONCLUSIVE
     margin_db = margin(value, limits)
     if margin_db is None:
         return None
-    return PASS if margin_db >= guard_db else FAIL if margin_db < -guard_db else INCONCLUSIVE
+    guard_db = 0.0
+    if grounds.decision == "guard-band":
+        guard_db = math.inf if grounds.has_doubt(Kind.UNSETTLED) else grounds.expanded_db
+    if margin_db >= guard_db:
+        return PASS
+    if margin_db < -guard_db:
+        return FAIL
+    return INCONCLUSIVE
 
 
 def margin(value: float | None, limits: Limits) -> float | None:
-    """How far inside the nearer limit the value is."""
-    margins = (
-        []
-        if value is None
-        else [s * (value - at) for s, at in ((1, limits.min), (-1, limits.max)) if at is not None]
-    )
-    return round(min(margins), 9) if margins else None
+    """How far inside the nearer limit the value is, in dB; None if there is no value or no limit."""
+    if value is None:
+        return None
+    margins_db = []
+    if limits.min is not None:
+        margins_db.append(value - limits.min)
+    if limits.max is not None:
+        margins_db.append(limits.max - value)
+    return round(min(margins_db), _MARGIN_DIGITS) if margins_db else None
 
 
 def worst(verdicts: Iterable[str | None]) -> str | None:
+    """The verdict on several results together."""
     given = set(verdicts)
-    return next((verdict for verdict in (FAIL, INCONCLUSIVE, PASS) if verdict in given), None)
+    for verdict in (FAIL, INCONCLUSIVE, PASS):
+        if verdict in given:
+            return verdict
+    return None

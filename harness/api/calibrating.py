@@ -18,7 +18,7 @@ from harness.config.bench import Bench
 from harness.config.bench_requirements import check_instruments, feed_dbm
 from harness.config.document import raise_input_errors
 from harness.config.plan import Frequencies
-from harness.config.resolution import read_plan
+from harness.config.plan_file import read_plan
 from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
 from harness.formats.path_loss import MAX_LOSS_DB, Curve, calibration_text, read_curve
@@ -71,7 +71,7 @@ def reference_gain(text: str) -> Curve:
 
 
 def _check(bench: Bench, request: CalibrationRequest) -> None:
-    check_instruments(bench.document, bench, {"eirp"}, passive=True)
+    check_instruments(bench, {"receiver", "generator"})
     if request.measure_cable and "receiver" not in bench.instruments:
         bench.document.add_error(
             ("receiver",), "--measure-cable needs a bench with one receiver; state cable_loss instead"

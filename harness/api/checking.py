@@ -1,6 +1,6 @@
 """What a plan would do on a bench, worked out without opening anything."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,17 @@ from harness.analysis.evaluation import name_of
 from harness.api.preparing import prepare
 from harness.report import wording
 from harness.report.terminal import table, wrapped
-from harness.runfolder.resolved_plan import ResolvedPlan
+from harness.runfolder.resolved_plan import Measurement, ResolvedPlan
 
-_ROUTE_SHOWN = 4
+_STOPS_SHOWN = 4
+_MOST_FREQUENCIES_LISTED = 5
 
 
 @dataclass(frozen=True)
 class Checked:
-    setup: ResolvedPlan
+    """A valid plan, with the schedule of each of its scans."""
+
+    plan: ResolvedPlan
     schedules: list[Schedule]
 
     @property
@@ -25,6 +28,7 @@ class Checked:
         return sum(schedule.estimated_s for schedule in self.schedules)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `check --json` prints."""
         scans = [
             {
                 "quantity": scan.quantity,
@@ -35,58 +39,70 @@ class Checked:
                 "order": schedule.nesting,
                 "estimated_s": schedule.estimated_s,
             }
-            for scan, schedule in zip(self.setup.scans, self.schedules, strict=True)
+            for scan, schedule in zip(self.plan.scans, self.schedules, strict=True)
         ]
         route = [direction for schedule in self.schedules for direction in schedule.route]
         return {
             "points": len(route),
             "estimated_s": self.estimated_s,
-            "warnings": self.setup.warnings,
+            "warnings": self.plan.warnings,
             "scans": scans,
             "route": route,
         }
 
     def lines(self, whole_route: bool) -> Iterator[str]:
-        yield f"{self.setup.name}: the plan and the bench are valid."
-        for scan, schedule in zip(self.setup.scans, self.schedules, strict=True):
-            served = [one for one in self.setup.measurements if one.scan == schedule.scan]
-            stops = [f"({theta:.4g}, {phi:.4g})" for theta, phi in schedule.route]
-            frequencies = [wording.frequency(hz) for hz in scan.frequencies_hz]
-            unreachable = f"; {len(scan.unreachable)} out of reach ({served[0].unreachable})" * bool(
-                scan.unreachable
-            )
-            order = [name for name in schedule.nesting if name != "frequency" or len(frequencies) > 1]
+        """What `check` prints for a person."""
+        yield f"{self.plan.name}: the plan and the bench are valid."
+        for number, schedule in enumerate(self.schedules):
             yield ""
-            yield "; ".join(f"{name_of(one, scan.quantity)} ({one.quadrature})" for one in served)
-            yield from table(
-                [
-                    (
-                        "Frequencies",
-                        ", ".join(frequencies)
-                        if len(frequencies) < 6
-                        else f"{len(frequencies)}, {frequencies[0]} to {frequencies[-1]}",
-                    ),
-                    ("Grid", scan.points.description),
-                    (
-                        "Points",
-                        f"{len(stops):,}{unreachable}"
-                        + ", and a search for the peak" * bool(scan.search_frequencies_hz),
-                    ),
-                    ("Order", "for each " + ", each ".join(order)),
-                    (
-                        "Route",
-                        f"{self.setup.route}: {' '.join(stops[:_ROUTE_SHOWN])} ... "
-                        f"{stops[-1]}, as (theta, phi)",
-                    ),
-                    ("Time", wording.duration(schedule.estimated_s)),
-                ]
-            )
-            yield from (f"    {stop}" for stop in stops if whole_route)
+            yield from self._scan_lines(number, schedule, whole_route)
         yield ""
-        yield from (wrapped(f"Warning: {text}.") for text in self.setup.warnings)
+        for text in self.plan.warnings:
+            yield wrapped(f"Warning: {text}.")
         yield f"Estimated chamber time: {wording.duration(self.estimated_s)}"
 
+    def _scan_lines(self, number: int, schedule: Schedule, whole_route: bool) -> Iterator[str]:
+        scan = self.plan.scans[number]
+        served = [measurement for measurement in self.plan.measurements if measurement.scan == number]
+        stops = [f"({theta:.4g}, {phi:.4g})" for theta, phi in schedule.route]
+        points = f"{len(stops):,}"
+        if scan.unreachable:
+            points += f"; {len(scan.unreachable)} out of reach"
+            if served[0].quadrature:
+                points += f" ({served[0].unreachable})"
+        if scan.search_frequencies_hz:
+            points += ", and a search for the peak"
+        order = [name for name in schedule.nesting if name != "frequency" or len(scan.frequencies_hz) > 1]
+        route = f"{self.plan.route}: {' '.join(stops[:_STOPS_SHOWN])} ... {stops[-1]}, as (theta, phi)"
 
-def check_plan(plan: Path, bench_name: Path | None) -> Checked:
-    setup, _, bench = prepare(plan, bench_name, simulate=False)
-    return Checked(setup, plan_schedules(setup, bench))
+        yield "; ".join(_name_and_rule(measurement) for measurement in served)
+        yield from table(
+            [
+                ("Frequencies", _frequencies(scan.frequencies_hz)),
+                ("Grid", scan.points.description),
+                ("Points", points),
+                ("Order", "for each " + ", each ".join(order)),
+                ("Route", route),
+                ("Time", wording.duration(schedule.estimated_s)),
+            ]
+        )
+        if whole_route:
+            yield from (f"    {stop}" for stop in stops)
+
+
+def _name_and_rule(measurement: Measurement) -> str:
+    name = name_of(measurement)
+    return f"{name} ({measurement.quadrature})" if measurement.quadrature else name
+
+
+def _frequencies(frequencies_hz: Sequence[float]) -> str:
+    texts = [wording.frequency(frequency_hz) for frequency_hz in frequencies_hz]
+    if len(texts) <= _MOST_FREQUENCIES_LISTED:
+        return ", ".join(texts)
+    return f"{len(texts)}, {texts[0]} to {texts[-1]}"
+
+
+def check_plan(plan_name: Path, bench_name: Path | None) -> Checked:
+    """Raises InputError with every error of both files."""
+    plan, _, bench = prepare(plan_name, bench_name, simulate=False)
+    return Checked(plan, plan_schedules(plan, bench))

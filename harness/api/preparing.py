@@ -4,7 +4,8 @@ from pathlib import Path
 
 from harness.config.bench import Bench, read_bench
 from harness.config.document import Document, raise_input_errors
-from harness.config.resolution import read_plan, resolve
+from harness.config.plan_file import read_plan
+from harness.config.resolution import resolve
 from harness.errors import InputError
 from harness.resources import BUILT_IN_BENCH, beside_or_shipped
 from harness.runfolder.resolved_plan import ResolvedPlan

@@ -7,7 +7,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from harness.analysis.results import MeasurementResult, Result
-from harness.api import reanalysis
+from harness.api import integrating, reanalysis
 from harness.config.integration import IntegrationSettings, ReportSettings
 from harness.config.validation import validate_options
 
@@ -87,7 +87,7 @@ def integrate(
     """
     options = {"quantity": quantity, "quadrature": quadrature, "unreachable": unreachable, "band": band}
     settings = validate_options(IntegrationSettings, options)
-    return reanalysis.integrate_arrays(theta_deg, phi_deg, values_dbm, settings, size_wavelengths)
+    return integrating.integrate_arrays(theta_deg, phi_deg, values_dbm, settings, size_wavelengths)
 
 
 def integrate_file(
@@ -99,4 +99,4 @@ def integrate_file(
 ) -> Result:
     """Totals a pattern file, as the `integrate` command does."""
     options = {"quantity": quantity, "quadrature": quadrature, "unreachable": unreachable}
-    return reanalysis.integrate_file(Path(path), validate_options(IntegrationSettings, options)).result
+    return integrating.integrate_file(Path(path), validate_options(IntegrationSettings, options)).result

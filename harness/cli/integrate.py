@@ -20,6 +20,9 @@ def integrate(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A table, or a NEC-2, CST, HFSS, FEKO or Satimo export.")
     ],
+    measure: Annotated[
+        str | None, text_option("What to compute, as a plan names it. Default: the total.", "NAME")
+    ] = None,
     quantity: Annotated[str | None, text_option("eirp, eis or gain.", "NAME", panel=_READING_PANEL)] = None,
     unit: Annotated[
         str | None, text_option("dBm, dBW, mW, W, dBi or linear.", "UNIT", "--unit", panel=_READING_PANEL)
@@ -75,11 +78,12 @@ def integrate(
 
     Example: ota-harness integrate pattern.csv --size 15cm --frequency 3.55GHz --out report
     """
-    from harness.api.reanalysis import integrate_file
+    from harness.api.integrating import integrate_file
     from harness.config.integration import IntegrationSettings
     from harness.config.validation import validate_options
 
     options = {
+        "measure": measure,
         "quantity": quantity,
         "unit": unit,
         "angle_unit": angle_unit,

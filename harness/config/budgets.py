@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from drivers.settings import Choice, Decibels, Settings
 from harness.config.document import raise_input_errors, read_document
-from harness.config.plan import Measure
+from harness.config.plan import MeasureName
 from harness.config.validation import (
     BY_SHAPE,
     LIST,
@@ -77,7 +77,7 @@ class TermSettings(Settings):
         None, description="In place of value: the probe's isolation, such as -20 dB."
     )
     snr: Decibels | None = Field(None, description="In place of value: the ratio of signal to noise.")
-    measures: Annotated[tuple[Measure, ...], OneOrMore] = Field((), description="Default: all.")
+    measures: Annotated[tuple[MeasureName, ...], OneOrMore] = Field((), description="Default: all.")
     effect: Effect | None = Field(None, description="A run's own figure for this effect replaces the term.")
     keep: bool = Field(False, description="Count this term, and not the run's own figure.")
     note: Text | None = None
@@ -134,7 +134,7 @@ class BudgetFile(Settings):
 
 class BudgetChoice(Settings):
     frequency: Hertz | None = None
-    measure: Measure | None = None
+    measure: MeasureName | None = None
 
 
 def load_budget(name: str | Path, folder: Path) -> Budget:

@@ -106,6 +106,11 @@ class GridSettings(Settings):
     pattern: Annotated[PatternSettings, shorthand_for("pattern")] | None = None
     equal_weights: bool | None = None
 
+    @property
+    def depends_on_frequency(self) -> bool:
+        """Whether the points follow from a size in wavelengths."""
+        return self.type == "rayleigh" or self.size is not None
+
     def build(self, folder: Path, frequency_hz: float | None = None, size_m: float | None = None) -> Grid:
         """The plan's frequency and device size serve where the grid needs them and has none."""
         options = {key: value for key, value in self if value is not None and key != "type"}

@@ -1,21 +1,29 @@
 """The options of `report` and `integrate`."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from drivers.settings import Choice, Settings
 from harness.config.grid_settings import Policy, Rule, one_of
-from harness.config.plan import Decision, ThetaBand
+from harness.config.plan import Decision, MeasureName, QuantityName, ThetaBand
 from harness.config.validation import Hertz, Metres, Text
 from harness.formats.headings import ANGLE_UNITS, FREQUENCY_UNITS, LEVEL_UNITS, unit_in
 from harness.formats.pattern_samples import ReadOptions
 from harness.formats.pattern_tables import COLUMN_ROLES
 
-_UNIT = BeforeValidator(lambda text: unit_in(str(text)) or text)
+
+def _usual_spelling(unit: Any) -> Any:
+    """A unit as the tables of units spell it; anything unknown is left for the check that follows."""
+    return unit_in(str(unit)) or unit
+
+
+_Unit = Annotated[str, BeforeValidator(_usual_spelling)]
 
 
 class ReportSettings(Settings):
+    """What `report` may change from the plan. None leaves it as it was."""
+
     quadrature: Rule | None = None
     unreachable: Policy | None = None
     budget: Text | None = None
@@ -23,28 +31,32 @@ class ReportSettings(Settings):
 
 
 class IntegrationSettings(ReportSettings):
-    quantity: Annotated[Literal["eirp", "eis", "gain"], Choice] | None = None
+    """What to compute from a pattern file, and what its headings leave unsaid."""
+
+    measure: MeasureName | None = None
+    quantity: QuantityName | None = None
     band: ThetaBand | None = None
     size: Metres | None = None
     frequency: Hertz | None = None
-    min: Text | None = None  # a power or an efficiency, as the file proves to hold
+    min: Text | None = None  # text until the file is read, which decides the unit
     max: Text | None = None
-    unit: Annotated[str, _UNIT, one_of(LEVEL_UNITS)] | None = None
-    angle_unit: Annotated[str, _UNIT, one_of(ANGLE_UNITS)] | None = None
-    frequency_unit: Annotated[str, _UNIT, one_of(FREQUENCY_UNITS)] | None = None
+    unit: Annotated[_Unit, one_of(LEVEL_UNITS)] | None = None
+    angle_unit: Annotated[_Unit, one_of(ANGLE_UNITS)] | None = None
+    frequency_unit: Annotated[_Unit, one_of(FREQUENCY_UNITS)] | None = None
     column: dict[Annotated[str, Choice, one_of(COLUMN_ROLES)], Text] | None = None
     sheet: Text | None = None
     fill_holes: bool = False
     average_repeats: bool = False
 
     def read_options(self) -> ReadOptions:
+        """The part that the file's reader needs."""
         return ReadOptions(
-            self.quantity,
-            self.unit,
-            self.angle_unit,
-            self.frequency_unit,
-            self.column or {},
-            self.sheet,
-            self.fill_holes,
-            self.average_repeats,
+            quantity=self.quantity,
+            unit=self.unit,
+            angle_unit=self.angle_unit,
+            frequency_unit=self.frequency_unit,
+            columns=self.column or {},
+            sheet=self.sheet,
+            fill_holes=self.fill_holes,
+            average_repeats=self.average_repeats,
         )

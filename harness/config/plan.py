@@ -1,6 +1,6 @@
-"""The plan file: what to measure."""
+"""The keys of a plan file, which says what to measure."""
 
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -8,16 +8,24 @@ from drivers.settings import QUANTITY_SCHEMA, Choice, Count, Decibels, Settings
 from harness.config.grid_settings import Angles, GridSettings, Policy, Rule
 from harness.config.units import read_choice, read_quantity
 from harness.config.validation import Hertz, Metres, OneOrMore, Percent, Text, shorthand_for, suggestion
+from harness.measures import MEASURES
+from harness.quantities import QUANTITIES
 from harness.sphere.bands import NAMED_BANDS, Band
 
 MAX_FREQUENCIES = 1_000
 MAX_MEASUREMENTS = 100
 
-Measure = Annotated[Literal["trp", "trs", "beam-peak", "coverage", "efficiency"], Choice]
+if TYPE_CHECKING:  # a type checker cannot follow choices that come from a table
+    MeasureName = str
+    QuantityName = str
+else:
+    MeasureName = Annotated[Literal[tuple(MEASURES)], Choice]
+    QuantityName = Annotated[Literal[tuple(QUANTITIES)], Choice]
 Decision = Annotated[Literal["simple", "guard-band"], Choice]
 
 
-def _named_band(value: Any) -> Any:
+def _look_up_band(value: Any) -> Any:
+    """A band's name as its two angles. Anything else is left for the model to check."""
     if not isinstance(value, str):
         return value
     if read_choice(value) not in NAMED_BANDS:
@@ -25,66 +33,81 @@ def _named_band(value: Any) -> Any:
     return NAMED_BANDS[read_choice(value)]
 
 
-def _rising(band: Band) -> Band:
+def _check_band(band: Band) -> Band:
     if not 0 <= band[0] < band[1] <= 180:
         raise ValueError("a band runs from a lower theta to a higher one, within 0 to 180")
     return band
 
 
-def _distinct(frequencies_hz: tuple[float, ...]) -> tuple[float, ...]:
+def _check_distinct(frequencies_hz: tuple[float, ...]) -> tuple[float, ...]:
     if len(set(frequencies_hz)) < len(frequencies_hz):
         raise ValueError("a frequency is listed twice")
     return frequencies_hz
 
 
-def spread_ranges(value: Any) -> list[Any]:
-    """START:STOP:COUNT stands for so many frequencies in even steps."""
+def _frequencies_of_range(text: str, most: int) -> list[str]:
+    """START:STOP:COUNT as so many frequencies in even steps."""
+    start, stop, count_text = text.split(":")
+    start_hz = read_quantity(start, "frequency")
+    stop_hz = read_quantity(stop, "frequency")
+    count = int(read_quantity(count_text, "count"))
+    if not 2 <= count <= most:
+        raise ValueError(f"a range has from 2 to {MAX_FREQUENCIES:,} frequencies")
+    return [f"{start_hz + (stop_hz - start_hz) * step / (count - 1):.0f} Hz" for step in range(count)]
+
+
+def _expand_ranges(value: Any) -> list[Any]:
+    """One frequency, a range, or a list of either, as a list of frequencies."""
+    items = value if isinstance(value, list | tuple) else [value]
     frequencies: list[Any] = []
-    for item in value if isinstance(value, list | tuple) else [value]:
-        if isinstance(item, dict) or (isinstance(item, str) and item.count(":") not in (0, 2)):
+    for item in items:
+        colons = item.count(":") if isinstance(item, str) else 0
+        if isinstance(item, dict) or colons not in (0, 2):
             raise ValueError(
                 "give a list of frequencies, or a range as START:STOP:COUNT, such as 3.3GHz:3.8GHz:11"
             )
-        if not isinstance(item, str) or ":" not in item:
+        if colons:
+            frequencies += _frequencies_of_range(item, most=MAX_FREQUENCIES - len(frequencies))
+        else:
             frequencies.append(item)
-            continue
-        start_hz, stop_hz, count = map(read_quantity, item.split(":"), ("frequency", "frequency", "count"))
-        if not 2 <= count <= MAX_FREQUENCIES - len(frequencies):
-            raise ValueError(f"a range has from 2 to {MAX_FREQUENCIES:,} frequencies")
-        frequencies += [
-            f"{start_hz + (stop_hz - start_hz) * n / (count - 1):.0f} Hz" for n in range(int(count))
-        ]
     return frequencies
 
 
-ThetaBand = Annotated[Angles, AfterValidator(_rising), BeforeValidator(_named_band)]
+ThetaBand = Annotated[Angles, AfterValidator(_check_band), BeforeValidator(_look_up_band)]
 Frequencies = Annotated[
     tuple[Hertz, ...],
     Field(min_length=1, max_length=MAX_FREQUENCIES),
-    AfterValidator(_distinct),
-    BeforeValidator(spread_ranges),
+    AfterValidator(_check_distinct),
+    BeforeValidator(_expand_ranges),
 ]
 
 
 class LimitSettings(Settings):
-    """Text until the measurement is known: a power, or for efficiency a ratio."""
+    """The range that a result must lie in: in dBm, or in dBi for gain, or in dB or % for efficiency."""
 
+    # Text until the measurement is known, which decides the unit.
     min: Annotated[Text, QUANTITY_SCHEMA] | None = None
     max: Annotated[Text, QUANTITY_SCHEMA] | None = None
 
 
 class SensitivitySettings(Settings):
+    """How a sensitivity threshold is searched for."""
+
     throughput: Percent = Field(95.0, description="The share of full throughput that counts as passing.")
     step: Decibels = Field(0.5, ge=0.05, le=5, description="The search's final step.")
     subframes: Count = Field(2000, ge=100, le=400_000, description="For each throughput measurement.")
 
 
 class DeviceSettings(Settings):
+    """The device under test."""
+
     size: Metres | None = Field(None, description="The diameter of the radiating parts.")
     passive: bool = Field(False, description="An antenna that the bench's generator feeds.")
 
 
 class ReferenceSettings(Settings):
+    """The direction that is measured again and again, to find a device that drifts."""
+
     enabled: bool = True
     direction: Angles | None = Field(None, description="Default: the grid's nearest to theta 90, phi 0.")
     limit: Decibels = Field(1.0, gt=0, description="A greater change withholds a pass.")
@@ -92,6 +115,8 @@ class ReferenceSettings(Settings):
 
 
 class MeasurementOptions(Settings):
+    """The keys that stand on one measurement, or at the top of the plan as the default for all."""
+
     frequencies: Frequencies | None = None
     grid: GridSettings | None = None
     quadrature: Rule | None = Field(None, description="Default: the best rule for the grid.")
@@ -99,10 +124,8 @@ class MeasurementOptions(Settings):
     budget: Text | None = Field(None, description="A path relative to this file, or a shipped budget's name.")
     limits: LimitSettings | None = None
     average_limits: LimitSettings | None = Field(None, description="On the mean over the frequencies.")
-    band: ThetaBand | None = Field(None, description="trp and trs: a partial sphere.")
-    quantity: Annotated[Literal["eirp", "eis"], Choice] | None = Field(
-        None, description="beam-peak and coverage."
-    )
+    band: ThetaBand | None = Field(None, description="trp, trs and efficiency: a partial sphere.")
+    quantity: QuantityName | None = Field(None, description="For a measure of single directions.")
     search: bool | None = Field(None, description="beam-peak: false takes the grid's best point as it is.")
     percentile: Percent | None = Field(None, description="coverage; default 50.")
     eis_combining: Annotated[Literal["average", "sum"], Choice] | None = None
@@ -110,12 +133,14 @@ class MeasurementOptions(Settings):
 
 
 class MeasurementEntry(MeasurementOptions):
-    type: Measure
+    """One measurement of a sequence."""
+
+    type: MeasureName
     name: Text | None = None
 
 
 class Plan(MeasurementOptions):
-    """The options at the top level are the defaults of every measurement."""
+    """What to measure. The options at the top level are the defaults of every measurement."""
 
     name: Text | None = None
     measure: Annotated[

@@ -1,4 +1,4 @@
-"""A measured pattern, and what else its run can tell of its quality. Runs and files both become this."""
+"""A measured pattern, and the evidence of its quality. Runs and pattern files both become this."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,30 +6,33 @@ from functools import cached_property
 import numpy as np
 
 from harness.quantities import Quantity
-from harness.sphere.directions import Direction, Floats, Mask
+from harness.sphere.directions import Direction, Floats, Mask, linear
 from harness.sphere.grid import Grid
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
+    """What a run or a file says of a pattern besides its values. None means that it is not known."""
+
     noise_power: float | None = None  # what a silent device would seem to radiate, in both polarisations
-    repeatability_db: float | None = None
-    drift_db: float | None = None
-    pointing_errors: Floats | None = None  # for each point, from the direction meant to that read back
-    step_db: float | None = None
-    bound_power: Floats | None = None  # the most that could hide where the tester's level ran out
-    hole_share: float = 0.0
-    feed_dbm: float | None = None
-    stated_power: float | None = None
+    repeatability_db: float | None = None  # the standard deviation of repeated readings in one direction
+    drift_db: float | None = None  # the reference direction's greatest change
+    pointing_errors: Floats | None = None  # for each point, the vector from its direction to the read-back
+    step_db: float | None = None  # the final step of a sensitivity search
+    bound_power: Floats | None = None  # for each point, the most that the tester's level limit could hide
+    hole_share: float = 0.0  # the share of the sphere that was filled across holes in a file
+    feed_dbm: float | None = None  # the power into a passive antenna
+    stated_power: float | None = None  # the total that a solver's file states
     warnings: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # warnings so grave that no verdict can be a pass
+    doubts: tuple[str, ...] = ()  # signs that the device changed or stopped
 
 
 @dataclass(frozen=True, eq=False)
 class MeasuredPattern:
-    """`parts` is linear: mW, 1/mW for sensitivity, or a ratio for gain.
+    """One quantity at one frequency, over the points of a grid.
 
-    It has a column for each polarisation, or one for their sum, and NaN where nothing was measured.
+    `parts` is linear power (see `harness.quantities`). It has a row for each point, and a column for each
+    polarisation or one for their sum. It is NaN where nothing was measured.
     """
 
     quantity: Quantity
@@ -39,15 +42,25 @@ class MeasuredPattern:
     reachable: Mask
     readings: int
     planned_points: int
-    searched: dict[Direction, float] = field(default_factory=dict)
+    searched: dict[Direction, float] = field(default_factory=dict)  # the power at points off the grid
     search_readings: int = 0
     evidence: Evidence = field(default_factory=Evidence)
 
     @cached_property
     def measured(self) -> Mask:
+        """Which points have every polarisation."""
         return np.asarray(~np.isnan(self.parts).any(axis=1))
 
     @cached_property
     def power(self) -> Floats:
-        """Both polarisations; zero where nothing was measured."""
+        """The sum of both polarisations at each point; zero where nothing was measured."""
         return np.where(self.measured, self.parts.sum(axis=1), 0.0)
+
+    @property
+    def power_at_0_dbi(self) -> float | None:
+        """The power of a lossless isotropic antenna in this one's place; None for an active device."""
+        if self.quantity.needs_feed:
+            return 1.0
+        if self.evidence.feed_dbm is None:
+            return None
+        return linear(self.evidence.feed_dbm)

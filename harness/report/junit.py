@@ -6,20 +6,20 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from harness.analysis.results import Average, MeasurementResult, Result
-from harness.analysis.verdicts import FAIL, INCONCLUSIVE, PASS, judge
+from harness.analysis.verdicts import FAIL, INCONCLUSIVE, PASS, Grounds, judge
 from harness.report import wording
 from harness.runfolder.resolved_plan import Limits
 
 _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-def _limit_verdicts(one: MeasurementResult | Average, guarded: bool) -> Iterator[tuple[str, str | None]]:
+def _limit_verdicts(one: MeasurementResult | Average, decision: str) -> Iterator[tuple[str, str | None]]:
     expanded_db = (
         one.expanded_db if isinstance(one, Average) else one.uncertainty and one.uncertainty.expanded_db
     )
-    guard_db = (expanded_db or math.inf) if guarded else 0.0
+    grounds = Grounds(decision, expanded_db or math.inf)
     sides = [side for side in (Limits(min=one.limits.min), Limits(max=one.limits.max)) if side != Limits()]
-    verdicts = [judge(one.value, side, guard_db, doubtful=False) for side in sides]
+    verdicts = [judge(one.value, side, grounds) for side in sides]
     if one.verdict not in verdicts:  # withheld, for a reason other than the margin
         verdicts = [one.verdict] * len(sides)
     yield from zip((wording.limits(side, one.unit) for side in sides), verdicts, strict=True)
@@ -34,7 +34,7 @@ def junit_xml(result: Result) -> bytes:
     for one in judged:
         title = f"{one.name} average" if isinstance(one, Average) else wording.title(one)
         warnings = [] if isinstance(one, Average) else one.warnings
-        for limit, verdict in _limit_verdicts(one, result.decision == "guard-band"):
+        for limit, verdict in _limit_verdicts(one, result.decision):
             case = ElementTree.SubElement(suite, "testcase", classname=name, name=f"{title}: {limit}")
             measured = wording.level(one.value, one.unit, 3)
             if result.status != "complete":

@@ -2,145 +2,159 @@
 
 import base64
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 import jinja2
+from matplotlib.figure import Figure
+from PIL import Image
 
 from harness.analysis.evaluation import Evaluated
-from harness.analysis.outcome import Outcome
+from harness.analysis.outcome import Group, Outcome
+from harness.analysis.results import MeasurementResult
 from harness.analysis.verdicts import DECISION_RULES, margin
 from harness.formats.export import yaml_text
-from harness.report import wording
+from harness.report import charts, wording
+from harness.report.drawing import picture_bytes
+from harness.report.pattern_pictures import PICTURES
+from harness.report.pattern_view import PatternView
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-_MOST_DRAWN = 6
+# These keep the page small and quick to draw.
+_MOST_RESULTS_DRAWN = 6
+_MOST_FREQUENCIES_DRAWN = 3
 _MOST_DOCUMENT_CHARACTERS = 30_000
+_PALETTE_COLOURS = 256
 
 
-def _picture(draw: Callable[[], "Figure"], caption: str, width: str) -> dict[str, str]:
-    """A picture that fails says so in its place: it must never cost the result."""
+@dataclass(frozen=True)
+class Picture:
+    """A PNG in base 64, or the reason why there is none."""
+
+    caption: str
+    width: str
+    data: str = ""
+    failure: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """The part of the page for one result."""
+
+    result: MeasurementResult
+    open: bool
+    facts: list[tuple[str, str]]
+    pictures: list[Picture]
+    bars: Picture | None
+    policies: list[str]
+    rules: dict[str, list[str]]  # for each rule, the value under each policy
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """The part of the page for one measurement, with all its frequencies."""
+
+    name: str
+    sweep: Picture | None
+    sections: list[Section]
+
+
+def _picture(draw: Callable[[], Figure], caption: str, width: str) -> Picture:
+    """Draws a picture. One that fails says so in its place, because it must never cost the result."""
     try:
-        from PIL import Image
-
-        from harness.report.drawing import picture_bytes
-
-        small = io.BytesIO()
-        Image.open(io.BytesIO(picture_bytes(draw()))).convert("RGB").quantize(
-            256, Image.Quantize.MAXCOVERAGE
-        ).save(small, "png")
+        image = Image.open(io.BytesIO(picture_bytes(draw()))).convert("RGB")
+        small_png = io.BytesIO()
+        image.quantize(_PALETTE_COLOURS, Image.Quantize.MAXCOVERAGE).save(small_png, "png")
     except Exception as error:
-        return {"caption": caption, "width": width, "failure": f"This picture could not be drawn: {error}"}
-    return {"caption": caption, "width": width, "data": base64.b64encode(small.getvalue()).decode()}
+        return Picture(caption, width, failure=f"This picture could not be drawn: {error}")
+    return Picture(caption, width, data=base64.b64encode(small_png.getvalue()).decode())
 
 
-def _chart(name: str, subject: object) -> "Figure":
-    from harness.report import charts
-
-    figure: Figure = getattr(charts, name)(subject)
-    return figure
-
-
-def _pattern_pictures(evaluated: Evaluated) -> list[dict[str, str]]:
-    made: list[object] = []
-
-    def draw(name: str) -> "Figure":
-        from harness.report.pattern_pictures import PatternPictures
-
-        if not made:
-            made.append(PatternPictures(evaluated))
-        figure: Figure = getattr(made[0], name)()
-        return figure
-
-    pictures = [
-        ("solid", "The pattern, over its top 30 dB", "narrow"),
-        ("map", "Each point's level, over the area nearest to it", "wide"),
-        ("coverage", "Spherical coverage", "narrow"),
-        ("cuts", "Principal cuts, interpolated between the points", "wide"),
-    ]
-    wanted = pictures if evaluated.weights is not None else pictures[1:2]
-    return [
-        _picture(partial(draw, name), caption, width)
-        for name, caption, width in wanted
-        if evaluated.pattern.power.any()
-    ]
+def _pattern_pictures(one: Evaluated) -> list[Picture]:
+    if not one.pattern.power.any():
+        return []
+    view = PatternView(one)
+    names = one.measure.pictures if one.finished else (one.measure.progress_picture,)
+    kinds = [PICTURES[name] for name in names]
+    return [_picture(partial(kind.draw, view), kind.caption, kind.width) for kind in kinds]
 
 
-def _most_telling(group: Sequence[Evaluated], count: int) -> list[Evaluated]:
-    """All of a few frequencies. Of many: the one nearest its limit, and then the ends."""
+def _most_telling(group: Group, count: int) -> Group:
+    """All of a few frequencies. Of many: the one nearest its limit, and then the two ends."""
     if len(group) <= count:
-        return list(group)
+        return group
 
-    def closeness(one: Evaluated) -> tuple[float, float]:
-        result = one.result
-        return margin(result.value, result.limits) or 0, -(
-            result.uncertainty.expanded_db if result.uncertainty else 0
-        )
+    def safety(one: Evaluated) -> tuple[float, float]:
+        """Least for the smallest margin; without limits, for the largest uncertainty."""
+        return margin(one.result.value, one.result.limits) or 0, -one.grounds.expanded_db
 
-    chosen = list(dict.fromkeys([min(group, key=closeness), group[0], group[-1]]))[:count]
-    return [one for one in group if one in chosen]
+    in_order_of_interest = dict.fromkeys([min(group, key=safety), group[0], group[-1]])
+    return list(in_order_of_interest)[:count]
 
 
-def _section(evaluated: Evaluated, drawn: bool, pattern_drawn: bool) -> dict[str, Any]:
-    result, uncertainty = evaluated.result, evaluated.result.uncertainty
-    policies = list(dict.fromkeys(one.unreachable for one in result.alternatives))
-    totals = {
-        (one.quadrature, one.unreachable): wording.level(one.value, result.unit, 3)
-        for one in result.alternatives
+def _section(one: Evaluated, is_open: bool, pictures: list[Picture]) -> Section:
+    result = one.result
+    policies = list(dict.fromkeys(other.unreachable for other in result.alternatives))
+    values = {
+        (other.quadrature, other.unreachable): wording.level(other.value, result.unit, 3)
+        for other in result.alternatives
     }
-    return {
-        "result": result,
-        "open": drawn,
-        "facts": list(wording.facts(result)),
-        "pictures": _pattern_pictures(evaluated) if pattern_drawn else [],
-        "bars": _picture(partial(_chart, "ranked_terms", uncertainty), "The largest terms", "full")
-        if drawn and uncertainty
-        else None,
-        "policies": policies,
-        "rules": {rule: [totals.get((rule, policy), "") for policy in policies] for rule, _ in totals},
-    }
+    bars = None
+    if is_open and result.uncertainty:
+        bars = _picture(partial(charts.ranked_terms, result.uncertainty), "The largest terms", "full")
+    return Section(
+        result=result,
+        open=is_open,
+        facts=list(wording.facts(result)),
+        pictures=pictures,
+        bars=bars,
+        policies=policies,
+        rules={rule: [values.get((rule, policy), "") for policy in policies] for rule, _ in values},
+    )
+
+
+def _sweep_picture(group: Group) -> Picture | None:
+    results = [one.result for one in group if one.result.uncertainty]
+    if len(results) < 2:
+        return None
+    return _picture(partial(charts.against_frequency, results), "Against frequency", "full")
+
+
+def _chapters(groups: list[Group]) -> list[Chapter]:
+    frequencies_drawn = max(1, min(_MOST_FREQUENCIES_DRAWN, _MOST_RESULTS_DRAWN // len(groups)))
+    already_drawn = set()
+    chapters = []
+    for number, group in enumerate(groups):
+        opened = _most_telling(group, frequencies_drawn) if number < _MOST_RESULTS_DRAWN else []
+        sections = []
+        for one in group:
+            # Results that share all this would get the very same pictures.
+            subject = (one.pattern, one.measurement.search, one.measurement.band, one.result.percentile)
+            pictures = []
+            if one in opened and subject not in already_drawn:
+                already_drawn.add(subject)
+                pictures = _pattern_pictures(one)
+            sections.append(_section(one, one in opened, pictures))
+        chapters.append(Chapter(group[0].result.name, _sweep_picture(group), sections))
+    return chapters
 
 
 def report_html(outcome: Outcome, versions: str) -> str:
-    groups, patterns_drawn = [], set()
-    for number, group in enumerate(outcome.groups):
-        drawn = (
-            _most_telling(group, min(3, max(1, _MOST_DRAWN // len(outcome.groups))))
-            if number < _MOST_DRAWN
-            else []
-        )
-        sections = []
-        for one in group:
-            new_picture = one.pattern, one.measurement.search, one.measurement.band, one.result.percentile
-            sections.append(_section(one, one in drawn, one in drawn and new_picture not in patterns_drawn))
-            patterns_drawn |= {new_picture} if one in drawn else set()
-        results = [one.result for one in group if one.result.uncertainty]
-        sweep = (
-            _picture(partial(_chart, "against_frequency", results), "Against frequency", "full")
-            if len(results) > 1
-            else None
-        )
-        groups.append(
-            {
-                "name": group[0].result.name,
-                "sweep": sweep,
-                "sections": sections,
-            }
-        )
+    """The whole page. `versions` names the software that analysed the readings."""
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     documents = {
-        name: yaml_text(data)[:_MOST_DOCUMENT_CHARACTERS] for name, data in outcome.documents.items()
+        heading: yaml_text(content)[:_MOST_DOCUMENT_CHARACTERS]
+        for heading, content in outcome.documents.items()
     }
-    loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    template = jinja2.Environment(
-        loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True
-    ).get_template("page.html")
-    return template.render(
+    return environment.get_template("page.html").render(
         result=outcome.result,
-        groups=groups,
+        groups=_chapters(outcome.groups),
         record={**outcome.record, "Analysed with": [("software", versions)]},
         documents=documents,
         decision=DECISION_RULES[outcome.result.decision],

@@ -5,50 +5,72 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from harness.analysis.evaluation import Evaluated
-from harness.analysis.outcome import Outcome
+from harness.analysis.outcome import Group, Outcome
 from harness.formats.export import Row
 from harness.formats.pattern_tables import SIMULATED_COLUMN
+from harness.measures.pattern import MeasuredPattern
 from harness.quantities import POLARISATIONS
 from harness.sphere.bands import WHOLE_SPHERE
+from harness.sphere.directions import Floats
+
+_LOWEST_LEVEL = -400.0  # `integrate` refuses a lower one as absurd
+_ANGLE_DECIMALS = 7
+_LEVEL_DECIMALS = 5
 
 
-def scans_of(outcome: Outcome) -> list[list[Evaluated]]:
+def scans_of(outcome: Outcome) -> list[Group]:
     """For each scan, the measurement that best stands for it: one over the whole sphere, if there is one."""
-    chosen: dict[int, list[Evaluated]] = {}
-    for group in sorted(outcome.groups, key=lambda group: group[0].measurement.band != WHOLE_SPHERE):
+    whole_spheres_first = sorted(outcome.groups, key=lambda group: group[0].measurement.band != WHOLE_SPHERE)
+    chosen: dict[int, Group] = {}
+    for group in whole_spheres_first:
         chosen.setdefault(group[0].measurement.scan, group)
     return [chosen[number] for number in sorted(chosen)]
 
 
-def pattern_rows(channels: Sequence[Evaluated], simulated: bool) -> Iterator[Row]:
-    """Measured points only. Their weights are after the policy, so they give the total as they stand."""
-    first = channels[0].pattern
-    unit, names = (
-        "dbi" if first.quantity.name == "gain" else "dbm",
-        [*POLARISATIONS[: 2 * (first.parts.shape[1] == 2)], "total"],
-    )
-    with_frequency = all(channel.pattern.frequency_hz for channel in channels)
-    levels = [f"{first.quantity.name}_{name}_{unit}" for name in names]
-    yield [
-        *["frequency_hz"] * with_frequency,
-        "theta_deg",
-        "phi_deg",
-        *levels,
-        "weight",
-        *[SIMULATED_COLUMN] * simulated,
-    ]
-    for channel in channels:
-        pattern, grid = channel.pattern, channel.pattern.grid
-        powers = np.column_stack([pattern.parts, pattern.power])[:, -len(names) :]
-        table = np.column_stack(
-            [
-                np.round(grid.theta_deg, 7),
-                np.round(grid.phi_deg, 7),
-                np.round(np.maximum(pattern.quantity.levels(powers), -400), 5),
-            ]
-        )
-        table[:, 2:][powers == 0] = pattern.quantity.levels(np.zeros(1))[0]
-        lead = [round(pattern.frequency_hz or 0)] * with_frequency
-        for index in np.flatnonzero(pattern.measured).tolist():
-            weight = "" if channel.weights is None else float(f"{channel.weights[index]:.10g}")
-            yield [*lead, *table[index].tolist(), weight, *["yes"] * simulated]
+def _level_columns(pattern: MeasuredPattern) -> dict[str, Floats]:
+    """The level of each polarisation, if they are known apart, and of their total; by heading."""
+    powers = {}
+    if pattern.parts.shape[1] == len(POLARISATIONS):
+        powers = dict(zip(POLARISATIONS, pattern.parts.T, strict=True))
+    powers["total"] = pattern.power
+    quantity = pattern.quantity
+    columns = {}
+    for name, power in powers.items():
+        levels = quantity.levels(power)
+        rounded = np.round(np.maximum(levels, _LOWEST_LEVEL), _LEVEL_DECIMALS)
+        columns[f"{quantity.name}_{name}_{quantity.unit.lower()}"] = np.where(power == 0, levels, rounded)
+    return columns
+
+
+def _columns(one: Evaluated, with_frequency: bool, simulated: bool) -> dict[str, Row]:
+    """One pattern's measured points, as a column under each heading."""
+    pattern = one.pattern
+    measured = pattern.measured
+    count = int(measured.sum())
+    columns: dict[str, Row] = {}
+    if with_frequency and pattern.frequency_hz:
+        columns["frequency_hz"] = [round(pattern.frequency_hz)] * count
+    columns["theta_deg"] = np.round(pattern.grid.theta_deg[measured], _ANGLE_DECIMALS).tolist()
+    columns["phi_deg"] = np.round(pattern.grid.phi_deg[measured], _ANGLE_DECIMALS).tolist()
+    for heading, levels in _level_columns(pattern).items():
+        columns[heading] = levels[measured].tolist()
+    if one.weights is None:
+        columns["weight"] = [""] * count
+    else:
+        columns["weight"] = [float(f"{weight:.10g}") for weight in one.weights[measured]]
+    if simulated:
+        columns[SIMULATED_COLUMN] = ["yes"] * count
+    return columns
+
+
+def pattern_rows(group: Sequence[Evaluated], simulated: bool) -> Iterator[Row]:
+    """The headings, and then a row for each measured point at each frequency.
+
+    The weights are those after the policy, so the rows give the total as they stand.
+    """
+    with_frequency = all(one.pattern.frequency_hz for one in group)
+    for number, one in enumerate(group):
+        columns = _columns(one, with_frequency, simulated)
+        if number == 0:
+            yield list(columns)
+        yield from zip(*columns.values(), strict=True)

@@ -5,22 +5,17 @@ import hashlib
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from functools import cache
 from pathlib import Path
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from harness.errors import InputError, resume_command
 from harness.formats.text import read_bytes
 from harness.runfolder.journal import JournalContents, header_line, read_journal
+from harness.runfolder.plan_format import decode_plan, encode_plan
 from harness.runfolder.resolved_plan import ResolvedPlan
 
 SETUP, JOURNAL, PLAN, BENCH = "setup.json", "journal.jsonl", "plan.yaml", "bench.yaml"
-
-
-@cache
-def _setup_codec() -> TypeAdapter[ResolvedPlan]:
-    return TypeAdapter(ResolvedPlan)
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -66,7 +61,7 @@ def claim_empty_folder(folder: Path) -> None:
 
 def create_run(folder: Path, setup: ResolvedPlan, copies: Mapping[str, bytes]) -> None:
     claim_empty_folder(folder)
-    files = {**copies, SETUP: _setup_codec().dump_json(setup) + b"\n"}
+    files = {**copies, SETUP: encode_plan(setup)}
     try:
         (folder / JOURNAL).touch(exist_ok=False)  # of two runs that start together, one stops here
         for name, content in files.items():
@@ -100,7 +95,7 @@ def open_run(folder: Path) -> tuple[ResolvedPlan, JournalContents]:
     check_is_run(folder)
     stored = read_journal(folder / JOURNAL)
     try:
-        return _setup_codec().validate_json(check_unchanged(folder, SETUP, stored)), stored
+        return decode_plan(check_unchanged(folder, SETUP, stored)), stored
     except ValidationError as error:
         raise InputError.at(
             folder / SETUP, None, f"the file is damaged: {error.errors()[0]['msg']}"

@@ -1,4 +1,7 @@
-"""A plan and a bench, resolved into everything that a run and its analysis need."""
+"""A plan and a bench, resolved into everything that a run and its analysis need.
+
+`harness.runfolder.plan_format` stores this as setup.json.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,12 +20,16 @@ RUN_FORMAT = 1
 
 @dataclass(frozen=True)
 class Limits:
+    """The range that a result must lie in, in the result's own unit."""
+
     min: float | None = None
     max: float | None = None
 
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """How a sensitivity threshold is searched for."""
+
     throughput_percent: float = 95.0
     step_db: float = 0.5
     subframes: int = 2000
@@ -41,59 +48,75 @@ class Points:
 
     @classmethod
     def of(cls, grid: Grid) -> "Points":
-        weights = None if grid.supplied_weights is None else tuple(grid.supplied_weights.tolist())
-        angles = tuple(grid.theta_deg.tolist()), tuple(grid.phi_deg.tolist())
-        return cls(grid.description, *angles, grid.preferred_rule, weights, grid.stand_ins)
+        weights = grid.supplied_weights
+        return cls(
+            description=grid.description,
+            theta_deg=tuple(grid.theta_deg.tolist()),
+            phi_deg=tuple(grid.phi_deg.tolist()),
+            preferred_rule=grid.preferred_rule,
+            supplied_weights=None if weights is None else tuple(weights.tolist()),
+            stand_ins=grid.stand_ins,
+        )
 
-
-def _mask(count: int, indices: tuple[int, ...]) -> Mask:
-    mask = np.ones(count, dtype=bool)
-    mask[list(indices)] = False
-    return mask
+    def as_grid(self) -> Grid:
+        return Grid(
+            theta_deg=floats(self.theta_deg),
+            phi_deg=floats(self.phi_deg),
+            description=self.description,
+            preferred_rule=self.preferred_rule,
+            supplied_weights=None if self.supplied_weights is None else floats(self.supplied_weights),
+            stand_ins=self.stand_ins,
+        )
 
 
 @dataclass(frozen=True)
 class Scan:
-    """One quantity on one grid. Measurements that ask for the same share it."""
+    """The readings of one quantity on one grid. Measurements that need the same readings share a scan."""
 
     quantity: str
     points: Points
     frequencies_hz: tuple[float, ...]
-    unreachable: tuple[int, ...]
-    skipped: tuple[int, ...]  # unreachable, or outside every band that is wanted
-    path_loss: dict[str, Curve]
-    search_frequencies_hz: tuple[float, ...] = ()
+    unreachable: tuple[int, ...]  # the numbers of the points that the positioner cannot reach
+    skipped: tuple[int, ...]  # those, and the points that no measurement needs
+    path_loss: dict[str, Curve]  # by polarisation
+    search_frequencies_hz: tuple[float, ...] = ()  # those at which a search for the beam peak follows
     sensitivity: Sensitivity | None = None
 
     @cached_property
     def grid(self) -> Grid:
-        points = self.points
-        weights = None if points.supplied_weights is None else floats(points.supplied_weights)
-        angles = floats(points.theta_deg), floats(points.phi_deg)
-        return Grid(*angles, points.description, points.preferred_rule, weights, points.stand_ins)
+        return self.points.as_grid()
+
+    def _all_but(self, points: tuple[int, ...]) -> Mask:
+        mask = np.ones(len(self.grid), dtype=bool)
+        mask[list(points)] = False
+        return mask
 
     @cached_property
     def reachable(self) -> Mask:
-        return _mask(len(self.grid), self.unreachable)
+        """Which points of the grid the positioner can reach."""
+        return self._all_but(self.unreachable)
 
     @cached_property
     def wanted(self) -> Mask:
-        return _mask(len(self.grid), self.skipped)
+        """Which points of the grid are measured."""
+        return self._all_but(self.skipped)
 
     @cached_property
     def directions(self) -> list[Direction]:
-        return [
-            direction for direction, wanted in zip(self.grid.directions, self.wanted, strict=True) if wanted
-        ]
+        """The directions that are measured, in the grid's order."""
+        return [self.grid.directions[point] for point in np.flatnonzero(self.wanted)]
 
 
 @dataclass(frozen=True)
 class Measurement:
+    """One entry of a plan. `measure` is a key of `MEASURES`, and `quantity` one of `QUANTITIES`."""
+
     name: str
     measure: str
-    quadrature: str | None
-    unreachable: str
-    scan: int = 0
+    quantity: str
+    quadrature: str | None = None
+    unreachable: str = "extrapolate"
+    scan: int = 0  # the number of the scan that takes its readings
     frequencies_hz: tuple[float, ...] = ()
     band: Band = WHOLE_SPHERE
     percentile: float = 50.0
@@ -106,6 +129,8 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Reference:
+    """The direction that is measured again and again, to find a device that drifts."""
+
     direction: Direction
     limit_db: float
     repeats: int
@@ -113,8 +138,10 @@ class Reference:
 
 @dataclass(frozen=True)
 class ResolvedPlan:
+    """A whole run, as it is planned before anything moves."""
+
     name: str
-    simulated: bool
+    simulated: bool  # whether the results are marked as simulated, as a simulator behind sockets also is
     scans: tuple[Scan, ...]
     measurements: tuple[Measurement, ...]
     decision: str
@@ -122,11 +149,10 @@ class ResolvedPlan:
     sweep: str
     reference: Reference | None
     size_m: float | None
-    feed_dbm: float | None  # the power into a passive antenna
+    feed_dbm: float | None  # the power into a passive antenna; None for an active device
     warnings: tuple[str, ...]
     plan_path: str
-    plan: dict[str, Any]
-    bench: dict[str, Any]
-    on_simulator: bool  # as against `simulated`, which is also true of a simulator behind sockets
-    inputs: dict[str, str] = field(default_factory=dict)  # the bench's files, and their copies' names
-    format: int = RUN_FORMAT
+    plan: dict[str, Any]  # the plan file's content
+    bench: dict[str, Any]  # the bench file's content
+    on_simulator: bool  # whether this process replaces the instruments with their simulation
+    inputs: dict[str, str] = field(default_factory=dict)  # each file that the bench names, and its copy

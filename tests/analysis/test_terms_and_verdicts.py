@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.analysis.verdicts import judge
+from harness.analysis.verdicts import Grounds, judge
 from harness.runfolder.resolved_plan import Limits
 from harness.simulation.models.positioners import PositionerModel
 from tests.support import LOPSIDED_DBM, TEMPLATES, lopsided_mw, positioner, term
@@ -26,7 +26,7 @@ FINE = {"grid": {"type": "constant-step", "step": 15}}
     ],
 )
 def test_decision_rules(value, guard_db, verdict):
-    assert judge(value, Limits(13, 23), guard_db, doubtful=False) == verdict
+    assert judge(value, Limits(13, 23), Grounds("guard-band", guard_db)) == verdict
 
 
 def test_guard_bands_and_exit_status(lab):
@@ -128,3 +128,22 @@ def test_integrate_takes_any_array_shape():
     ):
         with pytest.raises(harness.InputError, match=cause):
             harness.integrate(theta, phi, values)
+
+
+def test_an_undersampled_result_never_passes_a_guard_band(lab):
+    device = {"pattern": "array", "rows": 8, "columns": 8, "trp": 20, "orientation": [10, 20, 30]}
+    plan = {"limits": {"min": -40}, "decision": "guard-band", "budget": "fr1-trp", "dut": {"size": "48 cm"}}
+    result = lab.one(plan, simulation={"dut": device})
+    assert result.undersampled
+    assert result.value - result.uncertainty.expanded_db > -40  # the margin alone would pass it
+    assert result.verdict == "inconclusive"
+
+
+def test_a_beam_peaks_shortfall_is_counted(lab):
+    device = {"pattern": "3gpp-8x2", "trp": 0, "orientation": [0, 4, 0]}
+    plan = {"measure": "beam-peak", "search": False, "dut": {"size": "34 cm"}, **FINE}
+    result = lab.one(plan, simulation={"dut": device})
+    true_peak_dbm = 13.541 + 1.816  # the reference array's peak gain over its mean gain
+    shortfall = term(result, "Beam peak shortfall")
+    assert shortfall.distribution == "systematic"
+    assert 1 < true_peak_dbm - result.value <= shortfall.value_db <= result.uncertainty.systematic_db

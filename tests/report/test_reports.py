@@ -1,3 +1,4 @@
+import dataclasses
 import os
 import re
 import shutil
@@ -6,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from harness.report.pattern_pictures import PatternPictures
+from harness.report.pattern_pictures import PICTURES
 from tests.support import COARSE, TESTER, positioner
 
 HOSTILE = '<script>document.title="x"</script> & $a_{$ \x1b[2J\u03a9'
@@ -65,7 +66,7 @@ def test_every_kind_of_result_is_drawn(lab):
 
 
 def test_a_failure_in_drawing_costs_no_result(lab, monkeypatch):
-    monkeypatch.setattr(PatternPictures, "solid", lambda self: 1 / 0)
+    monkeypatch.setitem(PICTURES, "solid", dataclasses.replace(PICTURES["solid"], draw=lambda view: 1 / 0))
     run = lab.run(html=True)
     assert run.results[0].value == pytest.approx(20)
     assert page(run).count("could not be drawn") == 1

@@ -1,0 +1,189 @@
+"""Results from a user's own samples: a pattern file, or arrays."""
+
+import hashlib
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from harness.analysis.evaluation import Evaluated, evaluate
+from harness.analysis.file_analysis import pattern_of_samples
+from harness.analysis.outcome import Outcome, conclude
+from harness.analysis.results import MeasurementResult, Result
+from harness.config.budgets import load_budget
+from harness.config.integration import IntegrationSettings
+from harness.config.limits import read_limit
+from harness.errors import InputError
+from harness.formats.pattern_files import check_for_spikes, read_pattern_file, sphere_error
+from harness.formats.pattern_samples import ReadOptions, Samples, level_power
+from harness.formats.text import read_bytes
+from harness.measures import MEASURES, TOTAL_OF_QUANTITY
+from harness.measures.pattern import MeasuredPattern
+from harness.quantities import QUANTITIES
+from harness.runfolder.resolved_plan import Limits, Measurement
+from harness.sphere.bands import WHOLE_SPHERE
+from harness.sphere.directions import SphereError, floats, wavelengths
+
+_SAME_FREQUENCY = 1e-4  # relative: files round their frequencies
+_FREQUENCIES_LISTED = 20
+_GRIDS_LISTED = 3
+_LARGEST_SIZE_WAVELENGTHS = 1e6
+
+
+def _measurement(settings: IntegrationSettings, quantity_name: str) -> Measurement:
+    """What the options ask for, of samples of this quantity."""
+    measure_name = settings.measure or TOTAL_OF_QUANTITY[quantity_name]
+    measure = MEASURES[measure_name]
+    quantity = QUANTITIES[quantity_name]
+    if quantity not in measure.quantities:
+        raise InputError(f"--measure: the file holds {quantity.label}, which gives no {measure_name}")
+    for key in ("quadrature", "unreachable", "band"):
+        if getattr(settings, key) is not None and key not in measure.options:
+            raise InputError(f"--{key} does not apply to {measure_name}")
+    try:
+        unit = measure.unit(quantity)
+        limits = Limits(min=read_limit(settings.min, unit), max=read_limit(settings.max, unit))
+    except ValueError as error:
+        raise InputError(f"--min or --max: {error}") from None
+    return Measurement(
+        name="",
+        measure=measure_name,
+        quantity=quantity_name,
+        quadrature=settings.quadrature,
+        unreachable=settings.unreachable or Measurement.unreachable,
+        band=settings.band or WHOLE_SPHERE,
+        limits=limits,
+        budget=load_budget(settings.budget, Path()) if settings.budget else None,
+    )
+
+
+def _at_frequency(path: Path, all_samples: list[Samples], wanted_hz: float | None) -> list[Samples]:
+    """The patterns at the wanted frequency. If the file names none, they are taken to be at that one."""
+    if wanted_hz is None:
+        return all_samples
+    known_hz = [samples.frequency_hz for samples in all_samples if samples.frequency_hz]
+    if not known_hz:
+        return [replace(samples, frequency_hz=wanted_hz) for samples in all_samples]
+    chosen = [
+        samples
+        for samples in all_samples
+        if math.isclose(samples.frequency_hz or 0, wanted_hz, rel_tol=_SAME_FREQUENCY)
+    ]
+    if not chosen:
+        listed = ", ".join(f"{frequency_hz / 1e6:g}" for frequency_hz in known_hz[:_FREQUENCIES_LISTED])
+        raise InputError.at(
+            path, None, f"the file has no pattern at {wanted_hz / 1e6:g} MHz, only at {listed}"
+        )
+    return chosen
+
+
+def _partial_sphere_error(
+    path: Path, samples: Samples, pattern: MeasuredPattern, error: SphereError
+) -> InputError:
+    """Too much of the sphere is missing. Says which band is there."""
+    theta_deg = pattern.grid.theta_deg[pattern.measured]
+    cause = f"{error}, as in --band {theta_deg.min():.4g},{theta_deg.max():.4g}"
+    may_be_elevation = samples.theta_deg.min() < -80 and samples.theta_deg.max() < 100
+    if may_be_elevation:
+        cause = (
+            "theta runs from -90 to 90. If it is an elevation, say --column elevation=NAME. "
+            f"Otherwise {cause}"
+        )
+    return InputError.at(path, int(samples.lines[-1]), cause)
+
+
+def _evaluate_samples(
+    path: Path, samples: Samples, measurement: Measurement, settings: IntegrationSettings
+) -> Evaluated:
+    size_wavelengths = None
+    if settings.size:
+        if not samples.frequency_hz:
+            cause = "the file names no frequency, and --size needs one: give --frequency"
+            raise InputError.at(path, None, cause)
+        size_wavelengths = wavelengths(settings.size, samples.frequency_hz)
+    try:
+        check_for_spikes(samples)
+        pattern = pattern_of_samples(samples, settings.read_options(), measurement)
+    except SphereError as error:
+        raise sphere_error(path, samples, error) from None
+    try:
+        return evaluate(pattern, measurement, size_wavelengths, settings.decision or "simple")
+    except SphereError as error:
+        if error.option == "unreachable":
+            raise _partial_sphere_error(path, samples, pattern, error) from None
+        raise sphere_error(path, samples, error) from None
+
+
+def integrate_file(path: Path, settings: IntegrationSettings) -> Outcome:
+    """The result of a pattern file at each of its frequencies."""
+    pattern_file = read_pattern_file(path, settings.read_options())
+    measurement = _measurement(settings, pattern_file.samples[0].quantity)
+    group = [
+        _evaluate_samples(path, samples, measurement, settings)
+        for samples in _at_frequency(path, pattern_file.samples, settings.frequency)
+    ]
+    grids = dict.fromkeys(one.result.grid for one in group[:_GRIDS_LISTED])
+    heading = Result(
+        name=path.name,
+        status="complete",
+        simulated=pattern_file.simulated,
+        verdict=None,
+        decision=settings.decision or "simple",
+        results=[],
+        averages=[],
+        interpretation=[*pattern_file.meaning, *grids],
+    )
+    digest = hashlib.sha256(read_bytes(path)).hexdigest()
+    result, groups = conclude(heading, [group])
+    return Outcome(result, groups, record={"Source": [("file", str(path)), ("SHA-256", digest)]})
+
+
+def _samples_of_arrays(
+    theta_deg: ArrayLike, phi_deg: ArrayLike, values_db: ArrayLike, quantity_name: str
+) -> Samples:
+    if any(np.ma.is_masked(array) for array in (theta_deg, phi_deg, values_db)):
+        raise InputError("some values are masked; leave those directions out, or give -inf for no power")
+    try:
+        theta = floats(theta_deg)
+        phi = floats(phi_deg)
+        levels = floats(values_db)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"angles and values must be numbers: {error}") from None
+    if theta.shape != phi.shape or levels.shape not in (theta.shape, (*theta.shape, 2)) or not theta.size:
+        raise InputError(
+            "give one value, or one for each polarisation, at each direction; "
+            f"the shapes are {theta.shape}, {phi.shape} and {levels.shape}"
+        )
+    quantity = QUANTITIES[quantity_name]
+    power, absurd_index = level_power(levels.ravel(), quantity.unit.lower(), quantity_name)
+    if absurd_index is not None:
+        level = levels.ravel()[absurd_index]
+        raise InputError(f"value {absurd_index}: {level:g} is not a possible {quantity.label}")
+    return Samples(
+        quantity=quantity_name,
+        theta_deg=theta.ravel(),
+        phi_deg=phi.ravel(),
+        power=power.reshape(theta.size, -1),
+        lines=np.arange(theta.size),
+    )
+
+
+def integrate_arrays(
+    theta_deg: ArrayLike,
+    phi_deg: ArrayLike,
+    values_db: ArrayLike,
+    settings: IntegrationSettings,
+    size_wavelengths: float | None,
+) -> MeasurementResult:
+    """The result of levels at any directions, in any order."""
+    samples = _samples_of_arrays(theta_deg, phi_deg, values_db, settings.quantity or "eirp")
+    if size_wavelengths is not None and not 0 < size_wavelengths < _LARGEST_SIZE_WAVELENGTHS:
+        raise InputError("size_wavelengths must be a positive number")
+    measurement = _measurement(settings, samples.quantity)
+    try:
+        pattern = pattern_of_samples(samples, ReadOptions(), measurement)
+        return evaluate(pattern, measurement, size_wavelengths, "simple", with_alternatives=False).result
+    except SphereError as error:
+        raise InputError(str(error) if error.row is None else f"direction {error.row}: {error}") from None

@@ -1,0 +1,190 @@
+"""Resolves the entries of a plan into measurements, and into the scans that they share."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from harness.config.bench import Bench
+from harness.config.budgets import load_budget
+from harness.config.geometry import describe_reach, reachable_points
+from harness.config.limits import read_limit
+from harness.config.losses import PathLoss
+from harness.config.plan import LimitSettings, SensitivitySettings
+from harness.config.plan_file import Entry, PlanFile
+from harness.errors import InputError
+from harness.runfolder.resolved_plan import Limits, Measurement, Points, Scan, Sensitivity
+from harness.sphere.bands import WHOLE_SPHERE
+from harness.sphere.directions import Mask, SphereError
+from harness.sphere.grid import Grid
+from harness.uncertainty.budget import Budget
+
+
+@dataclass(frozen=True)
+class _ScanKey:
+    """Measurements with equal keys share a scan."""
+
+    quantity: str
+    grid: Grid
+    sensitivity: Sensitivity | None
+
+
+@dataclass
+class _ScanDraft:
+    """A scan, while measurements are still adding points and frequencies to it."""
+
+    number: int
+    reachable: Mask
+    wanted: Mask
+    frequencies_hz: list[float] = field(default_factory=list)
+    search_frequencies_hz: list[float] = field(default_factory=list)
+
+
+class MeasurementResolver:
+    """Takes a plan's entries one by one. Every error goes into the plan's or the bench's document."""
+
+    def __init__(self, plan_file: PlanFile, bench: Bench) -> None:
+        self._plan = plan_file.plan
+        self._folder = plan_file.document.path.parent
+        self._bench = bench
+        self._drafts: dict[_ScanKey, _ScanDraft] = {}
+        self._grids: dict[tuple[Any, float | None], Grid | None] = {}
+        scanned = dict.fromkeys(entry.quantity.scanned_as for entry in plan_file.entries)
+        self._losses: dict[str, PathLoss] = {name: bench.path_loss(name) or {} for name in scanned}
+
+    def add(self, entry: Entry) -> Measurement | None:
+        """Resolves one entry, and adds the readings that it needs to a scan. None if it has no points."""
+        measurement = self._read(entry)
+        grid = self._grid(entry, measurement.frequencies_hz)
+        if grid is None:
+            return None
+        draft = self._draft(_ScanKey(entry.quantity.scanned_as, grid, _sensitivity(entry)))
+        try:
+            selection = entry.measure.select_points(grid, draft.reachable, measurement)
+        except SphereError as error:
+            if error.option == "unreachable":
+                entry.add_error(entry.measure.points_key, f"{error}. {describe_reach(self._bench)}")
+            else:
+                entry.add_error(error.option or entry.measure.points_key, str(error))
+            return None
+        draft.wanted |= selection.wanted
+        draft.frequencies_hz += measurement.frequencies_hz
+        if measurement.search:
+            draft.search_frequencies_hz += measurement.frequencies_hz
+        return replace(measurement, scan=draft.number, quadrature=selection.quadrature)
+
+    def scans(self) -> tuple[Scan, ...]:
+        """The scans that the entries added so far need."""
+        return tuple(
+            Scan(
+                quantity=key.quantity,
+                points=Points.of(key.grid),
+                frequencies_hz=tuple(dict.fromkeys(draft.frequencies_hz)),
+                unreachable=tuple(np.flatnonzero(~draft.reachable).tolist()),
+                skipped=tuple(np.flatnonzero(~draft.wanted).tolist()),
+                path_loss=self._losses[key.quantity],
+                search_frequencies_hz=tuple(dict.fromkeys(draft.search_frequencies_hz)),
+                sensitivity=key.sensitivity,
+            )
+            for key, draft in self._drafts.items()
+        )
+
+    def _read(self, entry: Entry) -> Measurement:
+        """The entry's options, before it has a scan."""
+        frequencies_hz: tuple[float, ...] = entry.required_option("frequencies") or ()
+        self._check_path_loss_covers(entry, frequencies_hz)
+        return Measurement(
+            name=entry.own.name or "",
+            measure=entry.own.type,
+            quantity=entry.quantity.name,
+            quadrature=entry.option("quadrature"),
+            unreachable=entry.option("unreachable") or Measurement.unreachable,
+            frequencies_hz=frequencies_hz,
+            band=entry.option("band") or WHOLE_SPHERE,
+            percentile=entry.option("percentile") or Measurement.percentile,
+            search=entry.takes("search") and entry.option("search") is not False,
+            eis_combining=entry.option("eis_combining") or Measurement.eis_combining,
+            limits=_limits(entry, "limits"),
+            average_limits=_limits(entry, "average_limits"),
+            budget=self._budget(entry, frequencies_hz),
+        )
+
+    def _check_path_loss_covers(self, entry: Entry, frequencies_hz: tuple[float, ...]) -> None:
+        for curve in self._losses[entry.quantity.scanned_as].values():
+            for index, frequency_hz in enumerate(frequencies_hz):
+                if not curve.covers(frequency_hz):
+                    cause = (
+                        f"{frequency_hz / 1e6:.10g} MHz is outside the path-loss table, which runs from "
+                        f"{curve.frequencies_hz[0] / 1e6:.10g} to {curve.frequencies_hz[-1] / 1e6:.10g} MHz "
+                        f"in {curve.source}"
+                    )
+                    entry.add_error("frequencies", cause, part=index)
+
+    def _budget(self, entry: Entry, frequencies_hz: tuple[float, ...]) -> Budget | None:
+        name = entry.option("budget")
+        if name is None:
+            return None
+        try:
+            budget = load_budget(name, self._folder)
+        except InputError as error:
+            entry.add_error("budget", str(error))
+            return None
+        if self._plan.measure:  # else the entry only stands in for one that has an error
+            for frequency_hz in frequencies_hz:
+                cause = budget.unfit_for(entry.own.type, frequency_hz)
+                if cause:
+                    entry.add_error("budget", cause)
+        return budget
+
+    def _grid(self, entry: Entry, frequencies_hz: tuple[float, ...]) -> Grid | None:
+        """The entry's points. Entries that describe the same points get the very same grid."""
+        key = entry.measure.points_key
+        settings = entry.required_option(key)
+        if settings is None:
+            return None
+        frequency_hz = None
+        if settings.depends_on_frequency:
+            if not frequencies_hz:
+                return None
+            frequency_hz = max(frequencies_hz)
+        if (settings, frequency_hz) not in self._grids:
+            grid = None
+            try:
+                grid = settings.build(self._folder, frequency_hz, self._plan.dut.size)
+            except SphereError as error:
+                entry.add_error(key, str(error), part=error.option)
+            except InputError as error:
+                entry.add_error(key, str(error))
+            self._grids[settings, frequency_hz] = grid
+        return self._grids[settings, frequency_hz]
+
+    def _draft(self, key: _ScanKey) -> _ScanDraft:
+        if key not in self._drafts:
+            self._drafts[key] = _ScanDraft(
+                number=len(self._drafts),
+                reachable=reachable_points(self._bench, key.grid),
+                wanted=np.zeros(len(key.grid), dtype=bool),
+            )
+        return self._drafts[key]
+
+
+def _sensitivity(entry: Entry) -> Sensitivity | None:
+    """The search's settings, if the entry's readings are a tester's thresholds."""
+    if entry.quantity.instrument != "tester":
+        return None
+    settings = entry.option("sensitivity") or SensitivitySettings()
+    return Sensitivity(settings.throughput, settings.step, settings.subframes)
+
+
+def _limits(entry: Entry, key: str) -> Limits:
+    settings = entry.option(key) or LimitSettings()
+    levels: dict[str, float | None] = {}
+    for side in ("min", "max"):
+        try:
+            levels[side] = read_limit(getattr(settings, side), entry.measure.unit(entry.quantity))
+        except ValueError as error:
+            entry.add_error(key, str(error), part=side)
+    limits = Limits(**levels)
+    if limits.min is not None and limits.max is not None and limits.min > limits.max:
+        entry.add_error(key, f"min ({limits.min:g}) is above max ({limits.max:g})")
+    return limits

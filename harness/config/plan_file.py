@@ -1,0 +1,118 @@
+"""A plan file as it was read, and each of its measurements with the plan's defaults filled in."""
+
+import difflib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from harness.config.document import Document, Place, read_document
+from harness.config.plan import MeasurementEntry, Plan
+from harness.config.validation import validate_what_can_be
+from harness.errors import InputError
+from harness.measures import MEASURES
+from harness.measures.base import Measure
+from harness.quantities import QUANTITIES, Quantity
+
+# The keys that only some measures take, in a steady order.
+_SPECIAL_OPTIONS = sorted({key for measure in MEASURES.values() for key in measure.options})
+
+
+@dataclass(frozen=True)
+class PlanFile:
+    """`plan` holds only the top-level keys that are valid, and `broken` names the others."""
+
+    document: Document
+    plan: Plan
+    broken: set[str]
+
+    @cached_property
+    def entries(self) -> list["Entry"]:
+        """With no valid measurement, one for TRP, so that the rest of the plan is still checked."""
+        listed = self.plan.measure or (MeasurementEntry(type="trp"),)
+        return [Entry(self, number, own) for number, own in enumerate(listed)]
+
+    def check_options(self) -> None:
+        """Adds an error for each key that the plan's measurements would ignore."""
+        for key in _SPECIAL_OPTIONS:
+            *others, last = [name for name, measure in MEASURES.items() if key in measure.options]
+            takers = f"{', '.join(others)} and {last}" if others else last
+            cause = f"this applies only to {takers}"
+            if _states(self.plan, key) and not any(entry.takes(key) for entry in self.entries):
+                self.document.add_error((key,), cause)
+            for entry in self.entries:
+                if _states(entry.own, key) and not entry.takes(key):
+                    entry.add_error(key, cause)
+        for key in ("limits", "average_limits"):
+            if getattr(self.plan, key) and len(self.entries) > 1:
+                self.document.add_error((key,), "with several measurements, give each its own limits")
+
+
+def _states(options: Plan | MeasurementEntry, key: str) -> bool:
+    return key in options.model_fields_set and getattr(options, key) is not None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One measurement of a plan. `own` holds the keys that are written on the entry itself."""
+
+    file: PlanFile
+    number: int
+    own: MeasurementEntry
+
+    @property
+    def measure(self) -> type[Measure]:
+        return MEASURES[self.own.type]
+
+    @property
+    def quantity(self) -> Quantity:
+        named = self.option("quantity")
+        if named is None:
+            return self.measure.default_quantity(self.file.plan.dut.passive)
+        return QUANTITIES[named]
+
+    def takes(self, key: str) -> bool:
+        """Whether the key means anything for this entry's measure."""
+        return key in self.measure.options or key not in _SPECIAL_OPTIONS
+
+    def option(self, key: str) -> Any:
+        """The entry's own value, or else the plan's. None if the measure does not take the key."""
+        if not self.takes(key):
+            return None
+        return getattr(self.own if key in self.own.model_fields_set else self.file.plan, key)
+
+    def required_option(self, key: str) -> Any:
+        """As `option`, but adds an error if the key is missing and no other error explains why."""
+        file = self.file
+        value = self.option(key)
+        unknown_keys = set(file.document.data) - set(Plan.model_fields)
+        explained = (
+            not file.plan.measure or key in file.broken or difflib.get_close_matches(key, unknown_keys)
+        )
+        if value is None and not explained:
+            place: Place = ("measure", self.number) if len(file.entries) > 1 else ()
+            file.document.add_error(place, f"{key} is missing")
+        return value
+
+    def place_of(self, key: str) -> Place:
+        """Where in the file this entry's value for the key is written."""
+        if key not in self.own.model_fields_set:
+            return (key,)
+        if isinstance(self.file.document.data["measure"], list):
+            return ("measure", self.number, key)
+        return ("measure", key)
+
+    def add_error(self, key: str, cause: str, part: str | int | None = None) -> None:
+        """Adds an error at the key, or at one part of its value."""
+        place = self.place_of(key)
+        self.file.document.add_error(place if part is None else (*place, part), cause)
+
+
+def read_plan(path: Path) -> PlanFile:
+    """Errors in its keys are left in its document, to be raised together with the bench's."""
+    document = read_document(path)
+    if "positioner" in document.data:
+        line = document.lines[("positioner",)]
+        raise InputError.at(path, line, "this is a bench, and a plan is wanted here")
+    plan, broken = validate_what_can_be(Plan, document, ["measure"])
+    return PlanFile(document, plan, broken)

@@ -1,0 +1,64 @@
+"""Warnings about a plan and a bench that are valid, but may not be what the user meant."""
+
+from collections.abc import Iterator
+
+from harness.config.bench import Bench
+from harness.quantities import QUANTITIES
+from harness.runfolder.resolved_plan import Limits, ResolvedPlan
+
+_LARGEST_LIKELY_SIZE_M = 3.0
+
+
+def plan_warnings(plan: ResolvedPlan, bench: Bench, passive: bool) -> Iterator[str]:
+    """Every warning that can be given before anything is measured."""
+    power_scans = [scan for scan in plan.scans if QUANTITIES[scan.quantity].instrument == "receiver"]
+    power_frequencies_hz = {frequency_hz for scan in power_scans for frequency_hz in scan.frequencies_hz}
+    if power_frequencies_hz:
+        if bench.source_name(passive) is None:
+            yield from _uncontrolled_device(bench, len(power_frequencies_hz))
+        yield from _default_bandwidths(bench)
+    yield from _reversed_limits(plan)
+    if plan.size_m is not None and plan.size_m > _LARGEST_LIKELY_SIZE_M:
+        yield f"The device's size is {plan.size_m:g} metres. If it is not, write the unit, as in 15 cm"
+    if any(scan.points.description.startswith("rayleigh") for scan in plan.scans):
+        yield (
+            "The Rayleigh step is the very edge of aliasing, and can be several dB off for a sparse source. "
+            "ota-harness advise gives a grid with a margin"
+        )
+
+
+def _uncontrolled_device(bench: Bench, frequency_count: int) -> Iterator[str]:
+    if frequency_count > 1:
+        yield (
+            "The plan has several frequencies, but the bench has no dut control to retune the device. "
+            "Only the receiver is retuned, and a power meter cannot tell signals apart. "
+            "Add a dut, such as dut: manual"
+        )
+    if "tester" in bench.instruments:
+        yield "The tester is not used to key the device for power readings. To use it, say dut: tester"
+    elif "generator" in bench.instruments:
+        yield "The generator stays off. If it should feed the antenna, the plan must say dut: {passive: true}"
+
+
+def _default_bandwidths(bench: Bench) -> Iterator[str]:
+    for name, instrument in bench.instruments.items():
+        settings = instrument.settings
+        if "bandwidth" in type(settings).model_fields and "bandwidth" not in settings.model_fields_set:
+            yield f"The {name} has no bandwidth, so it sums power over 100 MHz. Give the channel's width"
+
+
+def _looks_like_a_power_limit(limits: Limits) -> bool:
+    if limits.max is None:
+        return limits.min is not None
+    return limits.max > 0
+
+
+def _reversed_limits(plan: ResolvedPlan) -> Iterator[str]:
+    for measurement in plan.measurements:
+        lower_is_better = QUANTITIES[measurement.quantity].sign < 0
+        for limits in (measurement.limits, measurement.average_limits):
+            if lower_is_better and _looks_like_a_power_limit(limits):
+                yield (
+                    "A better sensitivity is a lower level, "
+                    "so its limit is usually a max below 0 dBm. Check the plan's"
+                )

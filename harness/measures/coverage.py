@@ -1,0 +1,63 @@
+"""Spherical coverage: a percentile of the pattern's distribution over the sphere (TS 38.101-2 6.2.1)."""
+
+from typing import Any
+
+import numpy as np
+
+from harness.measures.base import ratio_db
+from harness.measures.gaps import GapAssessment
+from harness.measures.on_sphere import SPHERE_OPTIONS, SphereMeasure
+from harness.quantities import EIRP, EIS, GAIN, QUANTITIES
+from harness.runfolder.resolved_plan import Measurement
+from harness.sphere.directions import Floats
+from harness.sphere.distribution import percentile
+from harness.uncertainty.sampling import UNDERSAMPLED_DB, SamplingUncertainty
+
+_CONTOUR_NEIGHBOURS = 4
+# The standard deviation of the share of one cell that is counted on the wrong side of a contour. A
+# judgement, between 0.29 (a share spread evenly from 0 to 1) and 0.5 (all or nothing).
+_MISCOUNTED_SHARE = 0.4
+
+
+class Coverage(SphereMeasure):
+    """The level that a given share of the sphere's area is worse than."""
+
+    quantities = (EIRP, EIS, GAIN)
+    options = SPHERE_OPTIONS | {"quantity", "eis_combining", "percentile"}
+
+    @classmethod
+    def default_name(cls, measurement: Measurement) -> str:
+        return f"{QUANTITIES[measurement.quantity].label} at {measurement.percentile:g} %"
+
+    def reduce_with(self, power: Floats, weights: Floats) -> float:
+        return percentile(power, weights, self.measurement.percentile)
+
+    def method_fields(self) -> dict[str, Any]:
+        return super().method_fields() | {"percentile": self.measurement.percentile}
+
+    def _effect_of_area_db(self, share: float) -> float:
+        """How far the result moves if this share of the sphere is counted on the wrong side of it."""
+        percent = self.measurement.percentile
+        low = percentile(self.pattern.power, self.weights, percent - 100 * share)
+        high = percentile(self.pattern.power, self.weights, percent + 100 * share)
+        return ratio_db(high, low) / 2
+
+    def estimate_sampling(self) -> SamplingUncertainty:
+        """Only the cells that the result's contour crosses can be counted on the wrong side of it."""
+        measured = self.pattern.measured
+        above = self.pattern.power[measured] > self.power
+        neighbours_above = above[self.layout.neighbours[:, :_CONTOUR_NEIGHBOURS]]
+        on_contour = (neighbours_above != above[:, None]).any(axis=1)
+        # The cells err independently, so their areas add by root sum of squares.
+        contour_area = float(np.linalg.norm(self.weights[measured][on_contour]))
+        largest_cell = float(self.weights.max())
+        standard_db = self._effect_of_area_db(_MISCOUNTED_SHARE * max(contour_area, largest_cell))
+        return SamplingUncertainty(
+            standard_db=standard_db,
+            undersampled=standard_db > UNDERSAMPLED_DB,
+            basis="from the cells on the percentile's contour",
+        )
+
+    def gap_effect_db(self, gaps: GapAssessment) -> float:
+        """The gaps may lie wholly above the result or wholly below: half their area either way."""
+        return self._effect_of_area_db(gaps.share / 2)

@@ -1,0 +1,127 @@
+"""TRP, TRS and efficiency: the integral of a pattern over the sphere, or over a band of theta.
+
+With weights w as fractions of the sphere (TS 38.161 A.3.5):
+
+    TRP = sum of w (EIRP_theta + EIRP_phi)
+    TRS = 1 / sum of w (1/EIS_theta + 1/EIS_phi)
+
+Efficiency is the same sum over gain.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from harness.measures.base import ratio_db
+from harness.measures.gaps import GapAssessment
+from harness.measures.on_sphere import SPHERE_OPTIONS, SphereMeasure
+from harness.measures.weighting import sampling_estimator
+from harness.quantities import EIRP, EIS, GAIN, Quantity
+from harness.runfolder.resolved_plan import Measurement
+from harness.sphere.bands import WHOLE_SPHERE, band_share
+from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, decibels, floats
+from harness.uncertainty.budget import SYSTEMATIC, Term
+from harness.uncertainty.sampling import SamplingUncertainty
+
+_ROUNDING_DB = 1e-6  # a bias smaller than this is only the arithmetic's rounding
+_FLAT_SINGULAR_VALUE = 1e-3  # the steps to a point's neighbours have no extent along its own direction
+
+
+class Total(SphereMeasure):
+    """The integral of a pattern."""
+
+    options = SPHERE_OPTIONS | {"band"}
+    label: ClassVar[str]
+
+    @classmethod
+    def default_name(cls, measurement: Measurement) -> str:
+        if measurement.band == WHOLE_SPHERE:
+            return cls.label
+        first_deg, last_deg = measurement.band
+        return f"{cls.label}, theta {first_deg:g} to {last_deg:g}"
+
+    @classmethod
+    def unit(cls, quantity: Quantity) -> str:
+        return quantity.total_unit
+
+    def reduce_with(self, power: Floats, weights: Floats) -> float:
+        return float(weights @ power)
+
+    @property
+    def polarisation_factor(self) -> float:
+        return 1.0
+
+    def result_fields(self) -> dict[str, Any]:
+        fields = super().result_fields()
+        stated_power = self.pattern.evidence.stated_power
+        if stated_power is not None and self.measurement.band == WHOLE_SPHERE:
+            fields["stated_value"] = self.level(stated_power)
+        return fields
+
+    def estimate_sampling(self) -> SamplingUncertainty:
+        estimator = sampling_estimator(self.layout, self.rule, self.size_wavelengths)
+        power = self.pattern.power[self.pattern.measured]
+        if self.measurement.band == WHOLE_SPHERE:
+            return estimator(power)
+        return estimator(power, band_weights=self.weights)
+
+    def gap_effect_db(self, gaps: GapAssessment) -> float:
+        return ratio_db(self.power + gaps.integral_error, self.power)
+
+    def own_terms(self) -> Iterator[Term]:
+        yield from super().own_terms()
+        bias_db = decibels(float(self.rule_weights.sum()) / band_share(self.measurement.band))
+        if abs(bias_db) > _ROUNDING_DB:
+            note = f"{self.rule} reads an isotropic source {bias_db:+.3f} dB off"
+            yield Term("Quadrature bias", abs(bias_db), SYSTEMATIC, effect="rule-bias", note=note)
+
+    @property
+    def effective_points(self) -> float:
+        """(sum of w p)^2 / sum of (w p)^2: Kish's effective sample size."""
+        shares = self.weights * self.pattern.power / self.power
+        return 1 / float(shares @ shares)
+
+    @property
+    def result_of_uniform_pattern(self) -> float:
+        return float(self.weights.sum())
+
+    def pointing_uncertainty_db(self, errors: Floats) -> float:
+        """Each point's pointing error times the pattern's gradient there.
+
+        The changes are summed in two ways, which are combined by root sum of squares: with their signs,
+        which finds an axis that always errs one way, and as if they were independent.
+        """
+        if not errors.any():
+            return 0.0
+        measured = self.pattern.measured
+        changes = self.weights[measured] * np.sum(self._gradients() * errors[measured], axis=1)
+        change = math.hypot(changes.sum(), float(np.linalg.norm(changes)))
+        return DB_PER_RELATIVE_ERROR * change / self.power
+
+    def _gradients(self) -> Floats:
+        """At each measured point, the gradient of the plane that best fits its neighbours' powers."""
+        vectors = self.pattern.grid.vectors[self.pattern.measured]
+        power = self.pattern.power[self.pattern.measured]
+        neighbours = self.layout.neighbours
+        steps = vectors[neighbours] - vectors[:, None]
+        radial_parts = np.einsum("nki,ni->nk", steps, vectors)
+        steps -= radial_parts[..., None] * vectors[:, None]
+        rises = power[neighbours] - power[:, None]
+        return floats(np.einsum("nik,nk->ni", np.linalg.pinv(steps, _FLAT_SINGULAR_VALUE), rises))
+
+
+class TotalRadiatedPower(Total):
+    quantities = (EIRP,)
+    label = "TRP"
+
+
+class TotalRadiatedSensitivity(Total):
+    quantities = (EIS,)
+    label = "TRS"
+
+
+class Efficiency(Total):
+    quantities = (GAIN,)
+    label = "Efficiency"

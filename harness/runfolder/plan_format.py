@@ -1,0 +1,128 @@
+"""The format of setup.json, which holds a run's resolved plan.
+
+These models are the stored format. Released names never change, and a field that is added later has a
+default, so that older folders still open.
+"""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, TypeAdapter
+
+from harness.runfolder.resolved_plan import RUN_FORMAT, ResolvedPlan
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(from_attributes=True, defer_build=True)
+
+
+class StoredCurve(_Stored):
+    frequencies_hz: list[float]
+    levels_db: list[float]
+    source: str
+    simulated: bool
+
+
+class StoredPoints(_Stored):
+    description: str
+    theta_deg: list[float]
+    phi_deg: list[float]
+    preferred_rule: str | None
+    supplied_weights: list[float] | None
+    stand_ins: int
+
+
+class StoredSensitivity(_Stored):
+    throughput_percent: float
+    step_db: float
+    subframes: int
+
+
+class StoredScan(_Stored):
+    quantity: str
+    points: StoredPoints
+    frequencies_hz: list[float]
+    unreachable: list[int]
+    skipped: list[int]
+    path_loss: dict[str, StoredCurve]
+    search_frequencies_hz: list[float]
+    sensitivity: StoredSensitivity | None
+
+
+class StoredLimits(_Stored):
+    min: float | None
+    max: float | None
+
+
+class StoredDeclaredTerm(_Stored):
+    name: str
+    distribution: str
+    values_db: list[tuple[float | None, float]]
+    measures: list[str]
+    effect: str | None
+    keep: bool
+    note: str
+
+
+class StoredBudget(_Stored):
+    name: str
+    terms: list[StoredDeclaredTerm]
+    coverage_factor: float
+    example: bool
+
+
+class StoredMeasurement(_Stored):
+    name: str
+    measure: str
+    quadrature: str | None
+    unreachable: str
+    scan: int
+    frequencies_hz: list[float]
+    band: tuple[float, float]
+    percentile: float
+    search: bool
+    eis_combining: str
+    limits: StoredLimits
+    average_limits: StoredLimits
+    budget: StoredBudget | None
+    quantity: str | None = None  # absent from the first release's folders
+
+
+class StoredReference(_Stored):
+    direction: tuple[float, float]
+    limit_db: float
+    repeats: int
+
+
+class StoredResolvedPlan(_Stored):
+    name: str
+    simulated: bool
+    scans: list[StoredScan]
+    measurements: list[StoredMeasurement]
+    decision: str
+    route: str
+    sweep: str
+    reference: StoredReference | None
+    size_m: float | None
+    feed_dbm: float | None
+    warnings: list[str]
+    plan_path: str
+    plan: dict[str, Any]
+    bench: dict[str, Any]
+    on_simulator: bool
+    inputs: dict[str, str]
+    format: int = RUN_FORMAT
+
+
+def encode_plan(plan: ResolvedPlan) -> bytes:
+    """The content of setup.json."""
+    return StoredResolvedPlan.model_validate(plan).model_dump_json().encode() + b"\n"
+
+
+def decode_plan(content: bytes) -> ResolvedPlan:
+    """Reads setup.json of any released format. Raises pydantic's ValidationError if it is damaged."""
+    stored = StoredResolvedPlan.model_validate_json(content)
+    for measurement in stored.measurements:
+        if measurement.quantity is None:
+            is_gain = measurement.measure == "efficiency"
+            measurement.quantity = "gain" if is_gain else stored.scans[measurement.scan].quantity
+    return TypeAdapter(ResolvedPlan).validate_python(stored.model_dump())
