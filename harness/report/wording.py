@@ -1,134 +1,153 @@
 """Numbers and results in words, the same on the terminal and on the page."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from harness.analysis.results import MeasurementResult, Result, Uncertainty
+from harness.quantities import QUANTITIES
 from harness.runfolder.resolved_plan import Limits
+from harness.sphere.directions import Direction, linear
 from harness.uncertainty.budget import DIVISORS, SYSTEMATIC, Term
 
 SIMULATED = "SIMULATED: no real device or instrument was measured"
 UNFINISHED = "UNFINISHED: there is no verdict until ota-harness resume has completed the run"
 TERM_HEADINGS = ("Term", "Source", "Value, dB", "Distribution", "Divisor", "Standard, dB", "Note")
-_FILLED_NAMED = 4
+_MOST_FILLED_POINTS_NAMED = 4
 
 
 def frequency(frequency_hz: float | None) -> str:
+    """Such as "3550 MHz"."""
     return "" if frequency_hz is None else f"{frequency_hz / 1e6:.7g} MHz"
 
 
 def duration(seconds: float) -> str:
+    """Such as "4 min 20 s"."""
     minutes, whole_s = divmod(round(max(seconds, 0)), 60)
-    return (
-        f"{minutes // 60} h {minutes % 60} min"
-        if minutes >= 60
-        else f"{minutes} min {whole_s} s"
-        if minutes
-        else f"{whole_s} s"
-    )
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60} min"
+    if minutes:
+        return f"{minutes} min {whole_s} s"
+    return f"{whole_s} s"
 
 
 def level(value: float | None, unit: str, digits: int = 2) -> str:
-    return "no result" if value is None else f"{round(value, digits) + 0.0:.{digits}f} {unit}"
+    """Such as "23.00 dBm", and never "-0.00"."""
+    return "no result" if value is None else f"{value:z.{digits}f} {unit}"
 
 
 def limits(given: Limits, unit: str) -> str:
-    parts = [
-        f"{words} {at:g} {unit}"
-        for words, at in (("at least", given.min), ("at most", given.max))
-        if at is not None
-    ]
+    """Such as "at least 13 dBm"; empty if there are none."""
+    parts = []
+    if given.min is not None:
+        parts.append(f"at least {given.min:g} {unit}")
+    if given.max is not None:
+        parts.append(f"at most {given.max:g} {unit}")
     return ", ".join(parts)
 
 
 def title(result: MeasurementResult) -> str:
-    return result.name + (f" at {frequency(result.frequency_hz)}" if result.frequency_hz else "")
+    """Such as "TRP at 3550 MHz"."""
+    if result.frequency_hz:
+        return f"{result.name} at {frequency(result.frequency_hz)}"
+    return result.name
+
+
+def _is_lower_bound(uncertainty: Uncertainty | None) -> bool:
+    """Whether the true uncertainty may be larger than the stated one."""
+    return uncertainty is not None and (uncertainty.undersampled or not uncertainty.budget)
+
+
+def _plus_or_minus(expanded_db: float, sign: str, is_lower_bound: bool) -> str:
+    text = f"{sign} {expanded_db:.2f} dB"
+    return f"{text} or more" if is_lower_bound else text
 
 
 def expanded(uncertainty: Uncertainty | None, sign: str = "+/-") -> str:
+    """Such as "+/- 1.72 dB"."""
     if uncertainty is None:
         return ""
-    return f"{sign} {uncertainty.expanded_db:.2f} dB" + (
-        " or more" if uncertainty.undersampled or not uncertainty.budget else ""
-    )
+    return _plus_or_minus(uncertainty.expanded_db, sign, _is_lower_bound(uncertainty))
+
+
+def _span(angles_deg: Sequence[float]) -> str:
+    low = f"{min(angles_deg):.4g}"
+    high = f"{max(angles_deg):.4g}"
+    return low if low == high else f"{low} to {high}"
+
+
+def _where_filled(points: Sequence[Direction]) -> str:
+    if len(points) <= _MOST_FILLED_POINTS_NAMED:
+        return "; ".join(
+            f"theta {theta:.4g}, phi {phi:.4g}" if 0 < theta < 180 else f"theta {theta:.4g}"
+            for theta, phi in points
+        )
+    near_equator_phi_deg = [phi for theta, phi in points if 60 < theta < 120]
+    if near_equator_phi_deg:  # a limit in phi
+        return f"phi {_span(near_equator_phi_deg)}, and any others that the map shows"
+    north_deg = [theta for theta, _ in points if theta <= 90]
+    south_deg = [theta for theta, _ in points if theta > 90]
+    return " and ".join(f"theta {_span(cap_deg)}" for cap_deg in (north_deg, south_deg) if cap_deg)
 
 
 def _filled(result: MeasurementResult) -> str:
-    if len(result.filled) <= _FILLED_NAMED:
-        where = "; ".join(
-            f"theta {theta:.4g}" + (f", phi {phi:.4g}" if 0 < theta < 180 else "")
-            for theta, phi in result.filled
-        )
-    elif len(phis := [phi for theta, phi in result.filled if 60 < theta < 120]):
-        where = f"phi {min(phis):.4g} to {max(phis):.4g}, and any others that the map shows"
-    else:
-        sides = [[theta for theta, _ in result.filled if (theta > 90) == south] for south in (False, True)]
-        where = " and ".join(
-            "theta " + " to ".join(dict.fromkeys((f"{min(side):.4g}", f"{max(side):.4g}")))
-            for side in sides
-            if side
-        )
-    others = [
-        one
-        for one in result.alternatives
-        if one.quadrature == result.quadrature and one.unreachable != result.unreachable
-    ]
-    other = "".join(f"; {one.unreachable} gives {level(one.value, result.unit, 3)}" for one in others)
-    return f"{len(result.filled)} point(s) at {where}, by {result.unreachable}{other}"
+    text = f"{len(result.filled)} point(s) at {_where_filled(result.filled)}, by {result.unreachable}"
+    for other in result.alternatives:
+        if other.quadrature == result.quadrature and other.unreachable != result.unreachable:
+            text += f"; {other.unreachable} gives {level(other.value, result.unit, 3)}"
+    return text
+
+
+def _antenna_facts(result: MeasurementResult) -> Iterator[tuple[str, str]]:
+    quantity = QUANTITIES[result.quantity]
+    if result.peak:
+        label = quantity.peak_label if result.value is not None else f"{quantity.peak_label} so far"
+        where = f"theta {result.peak.theta_deg:.4g}, phi {result.peak.phi_deg:.4g}"
+        yield label, f"{level(result.peak.value, quantity.unit)} at {where}"
+    if result.directivity_dbi is not None:
+        yield "Directivity", level(result.directivity_dbi, "dBi")
+    peak_is_the_gain = quantity.unit == "dBi"
+    if result.gain_dbi is not None and not peak_is_the_gain:
+        yield "Peak gain", level(result.gain_dbi, "dBi")
+    if result.efficiency_db is not None:
+        percent = 100 * linear(result.efficiency_db)
+        yield "Efficiency", f"{level(result.efficiency_db, 'dB')} ({percent:.1f} %)"
+    if result.stated_value is not None:
+        stated = level(result.stated_value, result.unit, 3)
+        yield "The file states", f"{stated}; its pattern gives {level(result.value, result.unit, 3)}"
 
 
 def facts(result: MeasurementResult) -> Iterator[tuple[str, str]]:
-    """All that is said of one result, but for its value and its budget."""
-    if result.peak:
-        name = {"eirp": "Peak EIRP", "eis": "Best EIS", "gain": "Peak gain"}[result.quantity]
-        value = level(result.peak.value, "dBi" if result.quantity == "gain" else "dBm")
-        yield (
-            name + " so far" * (result.value is None),
-            f"{value} at theta {result.peak.theta_deg:.4g}, phi {result.peak.phi_deg:.4g}",
-        )
-    if result.directivity_dbi is not None:
-        yield "Directivity", level(result.directivity_dbi, "dBi")
-    if result.gain_dbi is not None and result.quantity != "gain":
-        yield "Peak gain", level(result.gain_dbi, "dBi")
-    if result.efficiency_db is not None:
-        yield (
-            "Efficiency",
-            f"{level(result.efficiency_db, 'dB')} ({100 * 10 ** (result.efficiency_db / 10):.1f} %)",
-        )
-    if result.stated_value is not None and result.value is not None:
-        yield (
-            "The file states",
-            f"{level(result.stated_value, result.unit, 3)}; "
-            f"its pattern gives {level(result.value, result.unit, 3)}",
-        )
-    yield "Grid", f"{result.grid}; {result.quadrature}"
+    """A label and a text for all that is said of one result, besides its value and its budget."""
+    yield from _antenna_facts(result)
+    yield "Grid", f"{result.grid}; {result.quadrature}" if result.quadrature else result.grid
     planned = f" of {result.planned_points:,}" if result.points < result.planned_points else ""
     yield "Measured", f"{result.points:,}{planned} points, {result.readings:,} readings"
     if result.filled:
         yield "Filled in", _filled(result)
-    if limits(result.limits, result.unit):
-        yield "Limits", limits(result.limits, result.unit) + (f": {result.verdict}" if result.verdict else "")
+    stated_limits = limits(result.limits, result.unit)
+    if stated_limits:
+        yield "Limits", f"{stated_limits}: {result.verdict}" if result.verdict else stated_limits
+
+
+def _term_row(term: Term) -> tuple[str, ...]:
+    if term.distribution == SYSTEMATIC:
+        divisor = ""
+        standard = "added"
+    else:
+        divisor = f"{DIVISORS[term.distribution]:.3g}"
+        standard = f"{term.standard_db:.3f}"
+    if not term.counted:
+        standard = "not counted"
+    return term.name, term.source, f"{term.value_db:.3f}", term.distribution, divisor, standard, term.note
 
 
 def term_rows(terms: Sequence[Term]) -> list[tuple[str, ...]]:
-    return [
-        (
-            term.name,
-            term.source,
-            f"{term.value_db:.3f}",
-            term.distribution,
-            "" if term.distribution == SYSTEMATIC else f"{DIVISORS[term.distribution]:.3g}",
-            "not counted"
-            if not term.counted
-            else "added"
-            if term.distribution == SYSTEMATIC
-            else f"{term.standard_db:.3f}",
-            term.note,
-        )
-        for term in terms
-    ]
+    """The cells of a budget's table, under `TERM_HEADINGS`."""
+    return [_term_row(term) for term in terms]
 
 
 def arithmetic(combined_db: float, coverage_factor: float, systematic_db: float, expanded_db: float) -> str:
+    """How the expanded uncertainty follows from the terms."""
     return (
         f"Expanded uncertainty: {coverage_factor:g} x {combined_db:.3f} dB (root sum of squares) "
         f"+ {systematic_db:.3f} dB (systematic) = {expanded_db:.2f} dB"
@@ -136,43 +155,59 @@ def arithmetic(combined_db: float, coverage_factor: float, systematic_db: float,
 
 
 def warnings(result: Result) -> list[str]:
-    """Each once; with its measurement, unless it is true of all."""
-    owners: dict[str, list[MeasurementResult]] = {}
+    """Each warning once. One that is not true of every result names the first that it is true of."""
+    owners_of_text: dict[str, list[MeasurementResult]] = {}
     for one in result.results:
         for text in one.warnings:
-            owners.setdefault(text, []).append(one)
-    return [
-        text
-        if len(of) == len(result.results)
-        else f"{title(of[0])}{f' and {len(of) - 1} more' * (len(of) > 1)}: {text}"
-        for text, of in owners.items()
-    ]
+            owners_of_text.setdefault(text, []).append(one)
+    lines = []
+    for text, owners in owners_of_text.items():
+        if len(owners) == len(result.results):
+            lines.append(text)
+        elif len(owners) == 1:
+            lines.append(f"{title(owners[0])}: {text}")
+        else:
+            lines.append(f"{title(owners[0])} and {len(owners) - 1} more: {text}")
+    return lines
 
 
-def summary_rows(result: Result, sign: str = "+/-") -> list[tuple[str, ...]]:
-    """Measurement, frequency, value, uncertainty, limits and verdict."""
-    rows: list[tuple[str, ...]] = [
-        (
-            one.name,
-            frequency(one.frequency_hz),
-            level(one.value, one.unit),
-            expanded(one.uncertainty, sign),
-            limits(one.limits, one.unit),
-            one.verdict or "",
+class SummaryRow(NamedTuple):
+    """One line of the table of results."""
+
+    name: str
+    frequency: str
+    value: str
+    uncertainty: str
+    limits: str
+    verdict: str
+
+
+def summary_rows(result: Result, sign: str = "+/-") -> list[SummaryRow]:
+    """A row for each result, and then one for each average."""
+    rows = [
+        SummaryRow(
+            name=one.name,
+            frequency=frequency(one.frequency_hz),
+            value=level(one.value, one.unit),
+            uncertainty=expanded(one.uncertainty, sign),
+            limits=limits(one.limits, one.unit),
+            verdict=one.verdict or "",
         )
         for one in result.results
     ]
-    return rows + [
-        (
-            one.name,
-            "average",
-            level(one.value, one.unit),
-            ""
-            if one.expanded_db is None
-            else f"{sign} {one.expanded_db:.2f} dB"
-            + " or more" * any(row[0] == one.name and row[3].endswith("more") for row in rows),
-            limits(one.limits, one.unit),
-            one.verdict or "",
+    for average in result.averages:
+        uncertainty = ""
+        if average.expanded_db is not None:
+            averaged = [one.uncertainty for one in result.results if one.name == average.name]
+            uncertainty = _plus_or_minus(average.expanded_db, sign, any(map(_is_lower_bound, averaged)))
+        rows.append(
+            SummaryRow(
+                name=average.name,
+                frequency="average",
+                value=level(average.value, average.unit),
+                uncertainty=uncertainty,
+                limits=limits(average.limits, average.unit),
+                verdict=average.verdict or "",
+            )
         )
-        for one in result.averages
-    ]
+    return rows
