@@ -1,4 +1,4 @@
-"""Data out, as CSV, xlsx or YAML."""
+"""Writes data as CSV, xlsx or YAML. Users' text never becomes a spreadsheet formula."""
 
 import csv
 import io
@@ -13,37 +13,56 @@ from harness.errors import InputError
 
 Row = Sequence[str | float]
 
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f]")  # xlsx cannot store most of these
+_YAML_LINE_WIDTH = 110
+_YAML_TYPES = {yaml.ScalarNode: "str", yaml.SequenceNode: "seq", yaml.MappingNode: "map"}
+
 
 class _PlainDumper(yaml.SafeDumper):
-    """Our reader keeps every scalar as text, so none needs quotes or a tag to say what it is."""
+    """Writes scalars with no type tags or needless quotes, since our reader takes each one as text."""
 
     def represent_data(self, data: object) -> yaml.Node:
-        scalar = isinstance(data, bool | int | float) or data is None
-        return super().represent_data(json.dumps(data) if scalar else data)
+        """Represent numbers, booleans and None by their JSON spelling."""
+        if data is None or isinstance(data, bool | int | float):
+            return super().represent_data(json.dumps(data))
+        return super().represent_data(data)
 
     def resolve(self, kind: type[yaml.Node], value: object, implicit: object) -> str:
-        names = {yaml.ScalarNode: "str", yaml.SequenceNode: "seq", yaml.MappingNode: "map"}
-        return f"tag:yaml.org,2002:{names[kind]}"
+        """Say that every scalar reads back as text, so that PyYAML does not quote one such as 15."""
+        return f"tag:yaml.org,2002:{_YAML_TYPES[kind]}"
 
 
 def yaml_text(data: object) -> str:
+    """Data as YAML in the style of a plan or bench file, with keys in their given order."""
     return yaml.dump(
-        data, Dumper=_PlainDumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=110
+        data,
+        Dumper=_PlainDumper,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
+        width=_YAML_LINE_WIDTH,
     )
 
 
-def _inert(cell: str | float) -> str | float:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+def _escape_formula(cell: str | float) -> str | float:
+    """Put an apostrophe before text that starts like a formula, which a spreadsheet would run."""
+    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
 
 
 def csv_text(rows: Iterable[Row]) -> str:
+    """Rows as comma-separated text with LF line ends."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in rows)
+    writer = csv.writer(text, lineterminator="\n")
+    for row in rows:
+        writer.writerow([_escape_formula(cell) for cell in row])
     return text.getvalue()
 
 
 def xlsx_bytes(rows: Iterable[Row]) -> bytes:
+    """Rows as a workbook of one sheet. Finite numbers are stored as numbers, and all else as text."""
     try:
         import openpyxl
         from openpyxl.cell import WriteOnlyCell
@@ -52,15 +71,15 @@ def xlsx_bytes(rows: Iterable[Row]) -> bytes:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("pattern")
 
-    def stored(value: str | float) -> object:
+    def to_cell(value: str | float) -> object:
         if not isinstance(value, str) and math.isfinite(value):
             return value
-        cell = WriteOnlyCell(sheet, re.sub(r"[\x00-\x1f]", " ", str(value)))
-        cell.data_type = "s"  # or openpyxl takes a leading = for a formula
+        cell = WriteOnlyCell(sheet, _CONTROL_CHARACTER.sub(" ", str(value)))
+        cell.data_type = "s"  # otherwise openpyxl takes a leading = for a formula
         return cell
 
     for row in rows:
-        sheet.append([stored(value) for value in row])
+        sheet.append([to_cell(value) for value in row])
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
