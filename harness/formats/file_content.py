@@ -1,67 +1,89 @@
-"""Opens a data file, which may be text or a workbook."""
+"""Opens a data file, which may be text or an xlsx workbook."""
 
 import io
 import warnings
 import zipfile
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from harness.errors import InputError
-from harness.formats.sheet import (
-    MAX_CELLS,
-    MAX_TITLE_ROWS,
-    Sheet,
-    holds_numbers,
-    only_sheet,
-    sheet_of_text,
-    trimmed_sheet,
-)
+from harness.formats.separated_text import sheet_of_text
+from harness.formats.sheet import MAX_CELLS, MAX_TITLE_ROWS, Sheet, holds_numbers, only_sheet, trimmed_sheet
 from harness.formats.text import MAX_DATA_BYTES, decode, plain_minus, read_bytes
 
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
-def _sheets_of_workbook(raw: bytes, path: Path, name: str | None) -> list[Sheet]:
+_XLSX_SIGNATURE = b"PK\x03\x04"  # that of any zip archive
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_ROW_COST_CELLS = 10  # added for each row, so that endless empty rows also reach the limit
+
+
+def _check_unpacked_size(raw: bytes, path: Path) -> None:
+    """Refuse a workbook that would fill the memory when it is unpacked."""
+    members = zipfile.ZipFile(io.BytesIO(raw)).infolist()
+    if sum(member.file_size for member in members) > MAX_DATA_BYTES:
+        raise InputError.at(path, None, f"the workbook unpacks to more than {MAX_DATA_BYTES:,} bytes")
+
+
+def _read_worksheets(book: "Workbook", path: Path, sheet_name: str | None) -> list[Sheet]:
+    """The named worksheet, or all of them, with every cell as text."""
+    sheets = []
+    cell_count = 0
+    for worksheet in book.worksheets:
+        if sheet_name not in (None, worksheet.title):
+            continue
+        worksheet.reset_dimensions()  # the size that the file states may be wrong
+        cells_by_line = []
+        for line, values in enumerate(worksheet.iter_rows(values_only=True), start=1):
+            cell_count += len(values) + _ROW_COST_CELLS
+            if cell_count > MAX_CELLS:
+                raise InputError.at(path, line, f"the limit is {MAX_CELLS:,} cells")
+            cells_by_line.append(["" if value is None else plain_minus(str(value)) for value in values])
+        sheet = trimmed_sheet(path, cells_by_line, f"xlsx, sheet {worksheet.title!r}")
+        sheets.append(replace(sheet, name=worksheet.title))
+    return sheets
+
+
+def _holds_a_table(sheet: Sheet) -> bool:
+    return sum(holds_numbers(row) for row in sheet.rows[:MAX_TITLE_ROWS]) >= 2
+
+
+def _read_workbook(raw: bytes, path: Path, sheet_name: str | None) -> list[Sheet]:
+    """The sheets of a workbook that hold a table of numbers. There is at least one."""
     try:
         import openpyxl
     except ImportError:
         raise InputError.at(path, None, "reading xlsx needs openpyxl: pip install openpyxl") from None
     try:
-        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > MAX_DATA_BYTES:
-            raise InputError.at(path, None, f"the workbook unpacks to more than {MAX_DATA_BYTES:,} bytes")
+        _check_unpacked_size(raw, path)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            tables, cell_count = {}, 0
-            for tab in (tab for tab in book.worksheets if name in (None, tab.title)):
-                tab.reset_dimensions()  # the stated size may be wrong, or absurd
-                numbered = []
-                for line, row in enumerate(tab.iter_rows(values_only=True), 1):
-                    if (cell_count := cell_count + len(row) + 10) > MAX_CELLS:
-                        raise InputError.at(path, line, f"the limit is {MAX_CELLS:,} cells")
-                    numbered.append((line, ["" if cell is None else plain_minus(str(cell)) for cell in row]))
-                sheet = trimmed_sheet(path, numbered, f"xlsx, sheet {tab.title!r}")
-                if sum(map(holds_numbers, sheet.rows[:MAX_TITLE_ROWS])) >= 2:
-                    tables[tab.title] = sheet
+            sheets = _read_worksheets(book, path, sheet_name)
     except InputError:
         raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
         raise InputError.at(path, None, f"this is not a readable xlsx workbook ({error})") from None
+    tables = [sheet for sheet in sheets if _holds_a_table(sheet)]
     if not tables:
-        raise InputError.at(
-            path,
-            None,
-            f"no such sheet holds a table of numbers; the sheets are: {', '.join(book.sheetnames)}",
-        )
-    return [replace(sheet, name=title) for title, sheet in tables.items()]
+        names = ", ".join(book.sheetnames)
+        raise InputError.at(path, None, f"no such sheet holds a table of numbers; the sheets are: {names}")
+    return tables
 
 
 def read_text_or_sheets(path: Path, sheet_name: str | None = None) -> str | list[Sheet]:
+    """A text file's text, or a workbook's tables. The content decides which, whatever the file's name."""
     raw = read_bytes(path)
-    if raw.startswith(b"PK\x03\x04"):
-        return _sheets_of_workbook(raw, path, sheet_name)
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+    if raw.startswith(_XLSX_SIGNATURE):
+        return _read_workbook(raw, path, sheet_name)
+    if raw.startswith(_XLS_SIGNATURE):
         raise InputError.at(path, None, "this is an old Excel workbook; save it as xlsx or CSV")
     return decode(raw, path)
 
 
-def read_sheet(path: Path) -> Sheet:
-    content = read_text_or_sheets(path)
-    return sheet_of_text(content, path) if isinstance(content, str) else only_sheet(content)
+def single_sheet(content: str | list[Sheet], path: Path) -> Sheet:
+    """The one sheet in what `read_text_or_sheets` returned."""
+    if isinstance(content, str):
+        return sheet_of_text(content, path)
+    return only_sheet(content)

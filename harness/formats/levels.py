@@ -1,214 +1,188 @@
-"""Which columns of a table hold the pattern, what they are, and in what unit."""
+"""Reads a table's levels as power, working out their quantity and their unit."""
 
-import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from harness.formats.headed_table import Table
-from harness.formats.headings import (
-    DIPOLE_GAIN,
-    GAIN_UNITS,
-    LEVEL_UNITS,
-    POLARISATIONS,
-    Heading,
-    level_unit_in,
-    unit_in,
-    words_of,
-)
+from harness.formats.headings import DIPOLE_GAIN, LEVEL_UNITS, Heading, level_unit_in, unit_in, words_of
+from harness.formats.level_columns import HOW_TO_CHOOSE, choose_level_columns
 from harness.formats.pattern_samples import ReadOptions, level_power
-from harness.formats.sheet import is_number
+from harness.formats.sheet import first_true
 from harness.formats.text import excerpt
+from harness.quantities import EIRP, EIS, GAIN, QUANTITIES, Quantity
 from harness.sphere.directions import Floats, linear
 
-_LIKELY_EIS_DBM = -60.0
-_TOTAL_TOLERANCE = 0.1
-_CHOOSE = "Choose with --column total=NAME, or --column theta-pol=NAME --column phi-pol=NAME"
-_UNIT_NAMES = {
-    "dbm": "dBm",
-    "dbw": "dBW",
-    "dbi": "dBi",
-    "dbd": "dBd",
-    "db": "dB",
-    "w": "W",
-    "mw": "mW",
-    "uw": "uW",
-    "nw": "nW",
-}
+_TRANSMIT_WORDS = {"eirp", "trp"}
+_RECEIVE_WORDS = {"eis", "trs", "tis", "sensitivity"}
+_LIKELY_EIS_BELOW_DBM = -60.0  # a judgement: transmitters lie above this, and sensitivities below
+
+# How far a total may be from the sum of its polarisations. Judgements, which allow for rounding.
+_TOTAL_TOLERANCE = 0.1  # of the sum: about 0.4 dB
+_NULL_SHARE_OF_MEAN = 0.1  # a weaker row is allowed the same difference as one of this strength
 
 
-def _candidates(table: Table, options: ReadOptions) -> list[int]:
-    """Columns that name their quantity come before a bare "level" or "reading"."""
-    headings = table.headings
-    levels = [c for c in table.columns("level") if headings[c].quantity != "loss"]
-    if named := [
-        c for c in levels if headings[c].quantity and options.quantity in (None, headings[c].quantity)
-    ]:
-        # In "EIRP V, H" the second column leans on the first.
-        leans = all(headings[c].polarisation in ("theta", "phi") for c in named) and len(named) == 1
-        return [c for c in levels if c in named or (leans and headings[c].polarisation)]
-    unknown = [
-        c
-        for c, heading in enumerate(headings)
-        if heading.role is None and any(map(is_number, table.body.cells(c)[:5]))
-    ]
-    if not levels and (table.columns("unsupported") or len(unknown) != 1):
-        raise table.error(
-            "no column holds EIRP, EIS or gain in dBm, dBW, mW, W or dBi; "
-            "name it with --column total=NAME, and its unit with --unit"
-        )
-    if levels and not {"total", "theta-pol"} & set(options.columns):
-        if losses := [heading for heading in headings if heading.quantity == "loss"]:
-            raise table.error(
-                f"it is not clear whether {excerpt(losses[0].text)} has been added to the level. "
-                f"If it has, name the level. {_CHOOSE}"
-            )
-        if unknown and len(set(table.body.cells(levels[0]))) == 1:
-            raise table.error(
-                f"{excerpt(headings[levels[0]].text)} never changes, "
-                f"so the pattern may be in another column. {_CHOOSE}"
-            )
-    return levels or unknown
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """A table's pattern as power."""
+
+    quantity: Quantity
+    power: Floats  # as in `Samples`: one column for a total, or two for theta and phi
+    meaning: str  # tells the user where it came from
+    headings: list[Heading]  # of the columns in `power`
+    used_columns: list[int]  # those, and a total that was checked against them
 
 
-def _level_columns(table: Table, options: ReadOptions) -> tuple[list[int], int | None]:
-    """One total, or the theta and phi polarisations; and a total that stands beside those."""
-    levels = _candidates(table, options)
-    parts = [table.headings[c].polarisation for c in levels]
-    alike = len({table.headings[c].quantity for c in levels} - {None}) <= 1
-    if alike and parts.count("theta") == parts.count("phi") == 1 and len(parts) <= 3:
-        pair = [levels[parts.index("theta")], levels[parts.index("phi")]]
-        return pair, next((c for c in levels if c not in pair), None)
-    if alike and parts.count("total") == 1 and None not in parts:
-        return [levels[parts.index("total")]], None
-    if parts in (["theta"], ["phi"]):
-        raise table.error(
-            f"{excerpt(table.headings[levels[0]].text)} is one polarisation, and the other is missing; "
-            f"if it holds all the power, say --column total={levels[0] + 1}"
-        )
-    if len(levels) > 1:
-        names = ", ".join(excerpt(table.headings[c].text) for c in levels[:6])
-        raise table.error(f"several columns could hold the level: {names}. {_CHOOSE}")
-    return levels, None
+@dataclass(frozen=True, eq=False)
+class _Column:
+    """One column as power."""
+
+    quantity: Quantity
+    power: Floats
+    unit_text: str  # tells the user which unit was read
 
 
-def _row_units(table: Table, heading: Heading, others: list[Heading], options: ReadOptions) -> list[str]:
-    """A unit for each row, or one for all."""
-    if options.unit and heading.unit in LEVEL_UNITS and heading.unit not in (options.unit, "db"):
-        raise table.error(f"--unit {options.unit} contradicts the heading {excerpt(heading.text)}")
-    if unit := options.unit or (heading.unit if heading.unit in LEVEL_UNITS else None):
-        return [unit]
-    if (column := table.one_column("unit")) is not None:
-        cells = table.body.cells(column)
-        known = {cell: unit_in(cell) or "" for cell in dict.fromkeys(cells)}
-        for cell, unit in known.items():
-            if unit not in LEVEL_UNITS:
-                raise table.body.error(cells.index(cell), f"{excerpt(cell)} is not a unit of power or gain")
-        return [known[cell] for cell in cells]
-    if unit := next((other.unit for other in others if other.unit in LEVEL_UNITS), None) or level_unit_in(
-        table.title
-    ):
-        return [unit]
-    raise table.error(f"{excerpt(heading.text)} has no unit; give --unit dBm, dBW, mW, W, dBi or linear")
-
-
-def _unnamed_quantity(table: Table, unit: str, levels: Floats) -> str | None:
-    """A title is believed only where the levels agree with it."""
-    words = set(words_of(table.title))
-    if unit in GAIN_UNITS:
-        return "gain" if unit == "dbi" or "gain" in words else None
-    transmits, receives = bool(words & {"eirp", "trp"}), bool(words & {"eis", "trs", "tis", "sensitivity"})
-    power_mw, edge_mw = level_power(levels, unit, "eirp")[0], linear(_LIKELY_EIS_DBM)
-    low, mostly_low = not np.any(power_mw > edge_mw), np.median(power_mw) < edge_mw
-    if receives and not transmits and mostly_low:
-        return "eis"
-    if (transmits and not receives) or not (low or mostly_low or (receives and np.median(levels) < 0)):
-        return "eirp"
-    raise table.error("the levels could be EIRP or, being so low, sensitivities; say --quantity eis or eirp")
-
-
-def _read_column(
-    table: Table, column: int, group: list[Heading], options: ReadOptions
-) -> tuple[str, Floats, str]:
-    heading, levels = table.headings[column], table.numbers(column)
-    units = np.array(_row_units(table, heading, group, options))
-    stated = next(filter(None, (one.quantity for one in (heading, *group))), None)
-    if options.quantity and stated and options.quantity != stated:
-        raise table.error(f"--quantity {options.quantity} contradicts the heading {excerpt(heading.text)}")
-    quantity, power = (
-        options.quantity or stated or _unnamed_quantity(table, str(units[0]), levels),
-        np.empty(len(levels)),
-    )
-    for unit in set(units.tolist()):
-        if quantity is None or (quantity == "gain") != (unit in GAIN_UNITS):
-            raise table.error(
-                f"{excerpt(heading.text)} in {_UNIT_NAMES.get(unit, unit)} is "
-                "neither an absolute power (dBm, dBW, mW, W) "
-                "nor a gain; say which with --quantity and --unit"
-            )
-        rows = np.flatnonzero(np.broadcast_to(units == unit, levels.shape))
-        power[rows], absurd = level_power(levels[rows], unit, quantity)
-        if absurd is not None:
-            cause = (
-                f"{levels[rows[absurd]]:g} {_UNIT_NAMES.get(unit, unit)} is not a possible {quantity.upper()}"
-            )
-            raise table.body.error(int(rows[absurd]), f"{heading.text}: {cause}")
-    if "erp" in words_of(heading.text):
-        return quantity or "", power * DIPOLE_GAIN, f"{_UNIT_NAMES[units[0]]}, plus 2.15 dB"
-    return quantity or "", power, _UNIT_NAMES.get(units[0], units[0])
-
-
-def read_levels(table: Table, options: ReadOptions) -> tuple[str, Floats, str, list[int]]:
-    """The quantity, its linear power, what that was taken from, and the columns used."""
-    columns, beside = _level_columns(table, options)
-    group = [table.headings[column] for column in columns]
-    quantity, first, unit = _read_column(table, columns[0], group, options)
-    options = replace(options, quantity=quantity)
-    power = np.column_stack(
-        [first, *(_read_column(table, column, group, options)[1] for column in columns[1:])]
-    )
-    if beside is not None:
-        total, summed = _read_column(table, beside, group, options)[1], power.sum(axis=1)
-        if (
-            apart := np.abs(total - summed) > _TOTAL_TOLERANCE * np.maximum(summed, 0.1 * summed.mean())
-        ).any():
-            cause = (
-                f"{excerpt(table.headings[beside].text)} is not the sum of the two polarisations. {_CHOOSE}"
-            )
-            raise table.body.error(int(np.argmax(apart)), cause)
-    sources = " + ".join(excerpt(heading.text) for heading in group)
-    meaning = f"{'gain' if quantity == 'gain' else quantity.upper()} from {sources}, in {unit}"
-    return quantity, power, meaning, columns if beside is None else [*columns, beside]
-
-
-def polarisation_of(cell: str) -> str | None:
-    words = [
-        word
-        for word in words_of(cell)
-        if not word.startswith("pol") and word not in ("e", "eirp", "eis", "gain")
-    ]
-    return "total" if words == ["total"] else POLARISATIONS.get(words[0]) if len(words) == 1 else None
-
-
-def stated_polarisation(table: Table) -> str | None:
-    """The one polarisation that a sheet's name or a line of its title says that it holds."""
-    lines = [line for line in table.title.split("\n") if re.search(r"(?i)\bpol(ar\w*)?\b|\b[vh]-?pol", line)]
-    named = {POLARISATIONS[word] for line in lines for word in words_of(line) if word in POLARISATIONS}
-    in_name = polarisation_of(table.body.name)
-    return in_name if in_name in ("theta", "phi") else named.pop() if len(named) == 1 else None
-
-
-def split_polarisations(table: Table, column: int, total: Floats) -> Floats:
+def _units_from_column(table: Table, column: int) -> list[str]:
+    """Each row's unit, from a column of units."""
     cells = table.body.cells(column)
-    known = {cell: polarisation_of(cell) for cell in dict.fromkeys(cells)}
-    for cell, part in known.items():
-        if part is None:
-            raise table.body.error(
-                cells.index(cell), f"{excerpt(cell)} is not a polarisation (theta, phi, V or H)"
-            )
-    if set(known.values()) == {"total"}:
-        return total
-    if not {"theta", "phi"} <= set(known.values()):
-        raise table.error(f"every row has the polarisation {excerpt(cells[0])}; the other one is missing")
-    parts = np.array([known[cell] for cell in cells])
-    return np.where(parts[:, None] == np.array(["theta", "phi"]), total, np.nan)
+    unit_of_cell = {}
+    for cell in dict.fromkeys(cells):
+        unit = unit_in(cell)
+        if unit is None or unit not in LEVEL_UNITS:
+            raise table.body.error(cells.index(cell), f"{excerpt(cell)} is not a unit of power or gain")
+        unit_of_cell[cell] = unit
+    return [unit_of_cell[cell] for cell in cells]
+
+
+def _row_units(table: Table, heading: Heading, group: list[Heading], options: ReadOptions) -> list[str]:
+    """Each row's unit: from --unit, the heading, a column of units, the rest of `group`, or the title."""
+    row_count = len(table.body.rows)
+    heading_unit = heading.unit if heading.unit in LEVEL_UNITS else None
+    if options.unit:
+        if heading_unit not in (None, "db", options.unit):  # a bare dB leaves the reference open
+            raise table.error(f"--unit {options.unit} contradicts the heading {excerpt(heading.text)}")
+        return [options.unit] * row_count
+    if heading_unit is not None:
+        return [heading_unit] * row_count
+    unit_column = table.one_column("unit")
+    if unit_column is not None:
+        return _units_from_column(table, unit_column)
+    unit = next((other.unit for other in group if other.unit in LEVEL_UNITS), None)
+    if unit is None:
+        unit = level_unit_in(table.title)
+    if unit is None:
+        raise table.error(f"{excerpt(heading.text)} has no unit; give --unit dBm, dBW, mW, W, dBi or linear")
+    return [unit] * row_count
+
+
+def _infer_quantity(table: Table, unit: str, levels: Floats) -> Quantity | None:
+    """The quantity of a column that names none, from its unit, the title and the size of its levels."""
+    title_words = set(words_of(table.title))
+    if LEVEL_UNITS[unit].is_ratio:
+        return GAIN if unit == "dbi" or "gain" in title_words else None
+    title_says_transmit = bool(title_words & _TRANSMIT_WORDS)
+    title_says_receive = bool(title_words & _RECEIVE_WORDS)
+    if title_says_transmit and not title_says_receive:
+        return EIRP
+
+    power_mw, _ = level_power(levels, unit, EIRP.name)
+    threshold_mw = linear(_LIKELY_EIS_BELOW_DBM)
+    mostly_low = np.median(power_mw) < threshold_mw
+    if title_says_receive and not title_says_transmit and mostly_low:
+        return EIS
+    all_low = not np.any(power_mw > threshold_mw)
+    could_be_poor_sensitivity = title_says_receive and np.median(levels) < 0
+    if all_low or mostly_low or could_be_poor_sensitivity:
+        raise table.error(
+            "the levels could be EIRP or, being so low, sensitivities; say --quantity eis or eirp"
+        )
+    return EIRP
+
+
+def _stated_quantity(
+    table: Table, heading: Heading, group: list[Heading], options: ReadOptions
+) -> str | None:
+    """The quantity that --quantity, the heading or the rest of `group` names. They must not disagree."""
+    in_headings = next((one.quantity for one in (heading, *group) if one.quantity is not None), None)
+    if not options.quantity:
+        return in_headings
+    if in_headings not in (None, options.quantity):
+        raise table.error(f"--quantity {options.quantity} contradicts the heading {excerpt(heading.text)}")
+    return options.quantity
+
+
+def _unit_suits(unit: str, quantity: Quantity) -> bool:
+    """Whether the unit and the quantity are both ratios, or both absolute powers."""
+    return LEVEL_UNITS[unit].is_ratio == LEVEL_UNITS[quantity.unit.lower()].is_ratio
+
+
+def _unsuitable_unit_cause(heading: Heading, unit: str) -> str:
+    return (
+        f"{excerpt(heading.text)} in {LEVEL_UNITS[unit].symbol} is neither an absolute power "
+        "(dBm, dBW, mW, W) nor a gain; say which with --quantity and --unit"
+    )
+
+
+def _to_power(table: Table, heading: Heading, levels: Floats, units: list[str], quantity: Quantity) -> Floats:
+    """The power of each level, in its own row's unit."""
+    power = np.empty(len(levels))
+    unit_of_row = np.array(units)
+    for unit in dict.fromkeys(units):
+        if not _unit_suits(unit, quantity):
+            raise table.error(_unsuitable_unit_cause(heading, unit))
+        rows = np.flatnonzero(unit_of_row == unit)
+        power[rows], impossible = level_power(levels[rows], unit, quantity.name)
+        if impossible is not None:
+            row = int(rows[impossible])
+            level = f"{levels[row]:g} {LEVEL_UNITS[unit].symbol}"
+            raise table.body.error(row, f"{heading.text}: {level} is not a possible {quantity.label}")
+    return power
+
+
+def _read_column(table: Table, column: int, group: list[Heading], options: ReadOptions) -> _Column:
+    """One column as power. `group` has the pattern's headings, which may state what this one leaves out."""
+    heading = table.headings[column]
+    levels = table.numbers(column)
+    units = _row_units(table, heading, group, options)
+    stated = _stated_quantity(table, heading, group, options)
+    quantity = _infer_quantity(table, units[0], levels) if stated is None else QUANTITIES.get(stated)
+    if quantity is None:
+        raise table.error(_unsuitable_unit_cause(heading, units[0]))
+    power = _to_power(table, heading, levels, units, quantity)
+    symbol = LEVEL_UNITS[units[0]].symbol
+    if "erp" in words_of(heading.text):  # ERP refers to a half-wave dipole
+        return _Column(quantity, power * DIPOLE_GAIN, f"{symbol}, plus 2.15 dB")
+    return _Column(quantity, power, symbol)
+
+
+def _check_total(table: Table, column: int, total: Floats, polarised: Floats) -> None:
+    """Refuse a total that is not the sum of the two polarisations: one of the three is something else."""
+    summed = polarised.sum(axis=1)
+    allowed = _TOTAL_TOLERANCE * np.maximum(summed, _NULL_SHARE_OF_MEAN * summed.mean())
+    disagrees = np.abs(total - summed) > allowed
+    if disagrees.any():
+        cause = f"{table.quoted_heading(column)} is not the sum of the two polarisations. {HOW_TO_CHOOSE}"
+        raise table.body.error(first_true(disagrees), cause)
+
+
+def read_levels(table: Table, options: ReadOptions) -> Levels:
+    """The pattern in a table, as power."""
+    columns = choose_level_columns(table, options)
+    group = [table.headings[column] for column in columns.pattern]
+    first = _read_column(table, columns.pattern[0], group, options)
+    options = replace(options, quantity=first.quantity.name)  # the other columns must hold the same
+    others = [_read_column(table, column, group, options) for column in columns.pattern[1:]]
+    power = np.column_stack([column.power for column in (first, *others)])
+    used_columns = list(columns.pattern)
+    if columns.cross_check is not None:
+        total = _read_column(table, columns.cross_check, group, options)
+        _check_total(table, columns.cross_check, total.power, power)
+        used_columns.append(columns.cross_check)
+    sources = " + ".join(excerpt(heading.text) for heading in group)
+    return Levels(
+        quantity=first.quantity,
+        power=power,
+        meaning=f"{first.quantity.label} from {sources}, in {first.unit_text}",
+        headings=group,
+        used_columns=used_columns,
+    )

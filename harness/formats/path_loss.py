@@ -15,7 +15,8 @@ from harness.errors import InputError
 from harness.formats.file_content import read_text_or_sheets
 from harness.formats.headed_table import Table, split_table
 from harness.formats.headings import Heading, parse_heading
-from harness.formats.sheet import only_sheet, sheet_of_text
+from harness.formats.separated_text import sheet_of_text
+from harness.formats.sheet import only_sheet
 from harness.formats.text import read_bytes
 from harness.sphere.directions import Floats, floats
 

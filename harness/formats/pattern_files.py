@@ -1,4 +1,4 @@
-"""Reads a pattern file of any format, known by its content, and puts it on the sphere."""
+"""Reads a pattern file of any format, recognised by its content, and places its samples on the sphere."""
 
 import re
 from dataclasses import replace
@@ -8,133 +8,147 @@ import numpy as np
 
 from harness.errors import InputError
 from harness.formats import cst, feko, hfss, nec, satimo
+from harness.formats.angles import MAX_ANGLE
 from harness.formats.file_content import read_text_or_sheets
 from harness.formats.pattern_samples import PatternFile, ReadOptions, Samples
 from harness.formats.pattern_tables import read_tables
-from harness.formats.sheet import sheet_of_text
-from harness.formats.text import excerpt, plain_minus
-from harness.sphere.directions import Mask, SphereError, fold
+from harness.formats.repeats import check_for_stacked_spheres, disagreeing_rows, disagreement_warning
+from harness.formats.separated_text import sheet_of_text
+from harness.formats.sheet import first_true
+from harness.formats.text import plain_minus
+from harness.sphere.directions import Floats, SphereError, linear
 from harness.sphere.placement import Placed, place
 
+# Each has `recognises(text)` and `read(text, path)`. Text that none recognises is read as a table.
 EXPORTS = (cst, feko, hfss, satimo, nec)
-_MOST_SPIKE = 1e4
-_REPEAT_TOLERANCE = 0.12  # about half a dB either side of the mean
+
+# What counts as a spike. Judgements: no antenna that is sampled well enough falls so far so fast.
+_MAX_SPIKE_DB = 40
+_MAX_SPIKE_ROWS = 3
+_MIN_ROWS_FOR_SPIKE_CHECK = 20
+
+_WEIGHT_SUM_TOLERANCE = 0.02  # a judgement, which allows for weights printed with few digits
+
+# How much of a file's end is compared with its last line. Judgements.
+_TAIL_CHARACTERS = 20_000
+_TAIL_LINES = 30
+_MIN_LINES_COMPARED = 10
+_LINE_END_CHARACTERS = 40
+_DECIMALS_AT_END = re.compile(r"(?P<mark>[.,])(?P<digits>\d+)\s*$")
 
 
-def read_pattern_file(path: Path, options: ReadOptions) -> PatternFile:
-    content = read_text_or_sheets(path, options.sheet)
-    if not isinstance(content, str):
-        return read_tables(content, options)
-    text = plain_minus(content)
-    export = next((export for export in EXPORTS if export.recognises(text)), None)
-    if export is None:
-        found = read_tables([sheet_of_text(text, path)], options)
-    else:
-        found = export.read(text, path)
-        if options.quantity not in (None, found.samples[0].quantity) or options.unit or options.columns:
-            cause = (
-                f"this is {found.meaning[0]} ({found.meaning[-1]}); --quantity, "
-                "--unit and --column do not apply"
-            )
-            raise InputError.at(path, None, cause)
+def _check_no_table_options(export: PatternFile, options: ReadOptions, path: Path) -> None:
+    """Refuse options that describe a table, since an export's format already settles them."""
+    contradicts_quantity = options.quantity not in (None, export.samples[0].quantity)
+    if contradicts_quantity or options.unit or options.columns:
+        described = f"{export.meaning[0]} ({export.meaning[-1]})"
+        raise InputError.at(path, None, f"this is {described}; --quantity, --unit and --column do not apply")
+
+
+def _read_text(text: str, path: Path, options: ReadOptions) -> PatternFile:
+    for export in EXPORTS:
+        if export.recognises(text):
+            pattern_file: PatternFile = export.read(text, path)
+            _check_no_table_options(pattern_file, options, path)
+            return pattern_file
+    return read_tables([sheet_of_text(text, path)], options)
+
+
+def _shared_decimal_mark(lines: list[str]) -> str | None:
+    """The decimal mark with which all these lines end, if they all end with equally many decimals."""
+    endings = set()
+    for line in lines:
+        decimals = _DECIMALS_AT_END.search(line[-_LINE_END_CHARACTERS:])
+        if decimals is None:
+            return None
+        endings.add((decimals["mark"], len(decimals["digits"])))
+    if len(endings) != 1:
+        return None
+    mark, _ = endings.pop()
+    return mark
+
+
+def _last_number_lost_its_decimals(text: str) -> bool:
+    """Whether the last line ends in a number with no decimals, although the lines before all have them."""
+    whole_lines = text[-_TAIL_CHARACTERS:].split("\n")[1:]  # the first may have lost its start
+    lines_before = whole_lines[-_TAIL_LINES:-1]
+    if len(lines_before) < _MIN_LINES_COMPARED:
+        return False
+    mark = _shared_decimal_mark(lines_before)
+    if mark is None:
+        return False
+    ending = whole_lines[-1][-_LINE_END_CHARACTERS:].rstrip()
+    ends_in_a_number = re.search(r"[\d.,]$", ending) is not None
+    has_decimals = re.search(re.escape(mark) + r"\d+$", ending) is not None
+    return ends_in_a_number and not has_decimals and "inf" not in ending.lower()
+
+
+def _check_not_cut_short(text: str, path: Path, pattern_file: PatternFile) -> None:
+    """Refuse a file that was cut off inside its last number, as when -12.34 has become -1."""
+    if text.endswith("\n"):
+        return
     last_line = text.count("\n") + 1
-    if not text.endswith("\n") and any(last_line in samples.lines[-2:] for samples in found.samples):
-        _check_last_number(text, path, last_line)
-    return found
-
-
-def _check_last_number(text: str, path: Path, last_line: int) -> None:
-    """A file cut inside its last number leaves it with fewer decimals than all the others have."""
-    *others, last = text[-20_000:].split("\n")[1:][-30:] or [""]
-    endings = {
-        found and (found[1], len(found[2]))
-        for line in others
-        for found in [re.search(r"([.,])(\d+)\s*$", line[-40:])]
-    }
-    usual = endings.pop() if len(others) >= 10 and len(endings) == 1 else None
-    if usual and not re.search(re.escape(usual[0]) + r"\d+$|[^\d.,]$|(?i:inf)", last[-40:].rstrip() or " "):
+    last_line_is_data = any(last_line in samples.lines[-2:] for samples in pattern_file.samples)
+    if last_line_is_data and _last_number_lost_its_decimals(text):
         raise InputError.at(
             path, last_line, "the last number has lost its decimals: the file seems cut short"
         )
 
 
+def read_pattern_file(path: Path, options: ReadOptions) -> PatternFile:
+    """The samples in a workbook, a text table, or the export of a solver or a chamber."""
+    content = read_text_or_sheets(path, options.sheet)
+    if not isinstance(content, str):
+        return read_tables(content, options)
+    text = plain_minus(content)
+    pattern_file = _read_text(text, path, options)
+    _check_not_cut_short(text, path, pattern_file)
+    return pattern_file
+
+
 def sphere_error(path: Path | str, samples: Samples, error: SphereError) -> InputError:
+    """An error about some samples, as an input error that names their file, line and frequency."""
     line = None if error.row is None else int(samples.lines[error.row])
-    at = f" (at {samples.frequency_hz / 1e6:g} MHz)" if samples.frequency_hz else ""
-    return InputError.at(path, line, f"{error}{at}")
-
-
-def _off_the_poles(samples: Samples) -> Mask:
-    return np.abs(np.sin(np.radians(samples.theta_deg))) > 0.03
-
-
-def _check_for_stacked_spheres(samples: Samples, placed: Placed, differs: Mask) -> None:
-    """Where every direction repeats, a column that tells the rows apart is being overlooked."""
-    if not (samples.tags or differs.any()):
-        return
-    rows = np.flatnonzero(_off_the_poles(samples))
-    # The far side of a great circle is a second look at a direction, and no repeat.
-    points = np.column_stack([np.rint(fold(samples.theta_deg, samples.phi_deg)[0]), placed.point_of_row])
-    keys = np.column_stack([points, np.floor(samples.theta_deg / 180), np.isnan(samples.power[:, 0])])[rows]
-    repeats = np.unique(keys, axis=0, return_counts=True)[1]
-    if not len(rows) or np.median(repeats) < 2:
-        return
-    remedy = "(--column polarisation=NAME or frequency=NAME); if they are repeats, say --average-repeats"
-    for name, values in samples.tags.items():
-        if (
-            len(np.unique(np.column_stack([keys, values[rows]]), axis=0)) > 1.8 * len(repeats)
-            and np.ptp(values) < 10
-        ):
-            raise SphereError(
-                f"each direction comes once for each {excerpt(name)}. Say what that is {remedy}",
-                row=int(rows[0]),
-            )
-    if differs.mean() > 0.1 and np.mean(repeats == np.median(repeats)) > 0.8:
-        cause = (
-            "every direction comes more than once, with different levels. "
-            "If a column tells them apart, name it"
-        )
-        raise SphereError(f"{cause} {remedy}", row=int(np.argmax(differs)))
-
-
-def _differs_from_its_repeats(samples: Samples, placed: Placed) -> Mask:
-    means = np.where(np.isnan(samples.power), 0, placed.values[placed.point_of_row]).sum(axis=1)
-    own = np.nansum(samples.power, axis=1)
-    # At a pole, one polarisation alone changes with phi.
-    comparable = ~np.isnan(samples.power.sum(axis=1)) | _off_the_poles(samples)
-    apart = np.abs(own - means) > _REPEAT_TOLERANCE * np.maximum(means, 0.2 * own.mean())
-    return np.asarray(comparable & apart & (placed.point_of_row >= 0))
+    cause = str(error)
+    if samples.frequency_hz:
+        cause += f" (at {samples.frequency_hz / 1e6:g} MHz)"
+    return InputError.at(path, line, cause)
 
 
 def check_for_spikes(samples: Samples) -> None:
-    """A sentinel such as 99.99 would outweigh all the other rows together."""
+    """Refuse a few levels far above all the rest. A sentinel such as 99.99 would outweigh the pattern."""
     power = np.nansum(samples.power, axis=1)
-    if len(power) >= 20 and power.max() > _MOST_SPIKE * np.sort(power)[-4] > 0:
+    if len(power) < _MIN_ROWS_FOR_SPIKE_CHECK:
+        return
+    highest_of_the_rest = np.sort(power)[-_MAX_SPIKE_ROWS - 1]
+    if highest_of_the_rest > 0 and power.max() > linear(_MAX_SPIKE_DB) * highest_of_the_rest:
         raise SphereError(
-            "this level is over 40 dB beyond nearly all others: is it a sentinel?", row=int(np.argmax(power))
+            f"this level is over {_MAX_SPIKE_DB} dB beyond nearly all others: is it a sentinel?",
+            row=int(np.argmax(power)),
         )
+
+
+def _weights_apply(weights: Floats, placed: Placed) -> bool:
+    """Whether a file's own weights are valid, and its rows are exactly the points of a scattered grid."""
+    is_scattered = placed.grid.rings is None
+    rows_are_the_points = np.array_equal(placed.point_of_row, np.arange(len(placed.grid)))
+    are_valid = abs(weights.sum() - 1) < _WEIGHT_SUM_TOLERANCE and np.all(weights >= 0)
+    return bool(is_scattered and rows_are_the_points and are_valid)
 
 
 def place_samples(samples: Samples, options: ReadOptions) -> Placed:
-    if not np.nansum(samples.power) > 0:
+    """Find the grid that the samples lie on, and average the rows that repeat a direction."""
+    if np.nansum(samples.power) <= 0:
         raise SphereError("every direction has zero power")
-    if (absurd := ~(np.maximum(np.abs(samples.theta_deg), np.abs(samples.phi_deg)) <= 1e5)).any():
-        raise SphereError("this is not a likely angle", row=int(np.argmax(absurd)))
+    likely = (np.abs(samples.theta_deg) <= MAX_ANGLE) & (np.abs(samples.phi_deg) <= MAX_ANGLE)
+    if not likely.all():
+        raise SphereError("this is not a likely angle", row=first_true(~likely))
     placed = place(samples.theta_deg, samples.phi_deg, samples.power, options.fill_holes)
-    differs = _differs_from_its_repeats(samples, placed)
+    disagrees = disagreeing_rows(samples, placed)
     if not options.average_repeats:
-        _check_for_stacked_spheres(samples, placed, differs)
-    if differs.any():
-        where = f"theta {samples.theta_deg[differs][0]:g}, phi {samples.phi_deg[differs][0]:g}"
-        warning = (
-            f"{differs.sum()} rows differ by about 1 dB or more from another of the same direction, "
-            f"first at {where}"
-        )
-        placed = replace(placed, warnings=(*placed.warnings, f"{warning}; they were averaged"))
-    weights = samples.weights
-    whole_and_scattered = placed.grid.rings is None and np.array_equal(
-        placed.point_of_row, np.arange(len(placed.grid))
-    )
-    if weights is not None and whole_and_scattered and abs(weights.sum() - 1) < 0.02 and np.all(weights >= 0):
-        return replace(placed, grid=replace(placed.grid, supplied_weights=weights))
+        check_for_stacked_spheres(samples, placed, disagrees)
+    if disagrees.any():
+        placed = replace(placed, warnings=(*placed.warnings, disagreement_warning(samples, disagrees)))
+    if samples.weights is not None and _weights_apply(samples.weights, placed):
+        placed = replace(placed, grid=replace(placed.grid, supplied_weights=samples.weights))
     return placed

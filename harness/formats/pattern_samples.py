@@ -1,34 +1,40 @@
-"""What every reader of a pattern file returns, and the checks that they share."""
+"""What every reader of a pattern file is given and returns, and the conversion of levels to power."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from harness.errors import InputError
-from harness.formats.headings import LEVEL_UNITS
-from harness.formats.sheet import Sheet
-from harness.sphere.directions import Floats, Ints, floats
+from harness.formats.headings import LEVEL_UNITS, LevelUnit
+from harness.formats.sheet import first_true
+from harness.quantities import EIRP, EIS, GAIN, QUANTITIES, Quantity
+from harness.sphere.directions import Floats, Ints, Mask, floats
 
 Complexes = NDArray[np.complex128]
 
-NULL_MARK_DB = -990.0  # -999.99 and its kin mean no power at all
-LEVEL_RANGES_DB = {"eirp": (-400.0, 150.0), "eis": (-220.0, 100.0), "gain": (-400.0, 100.0)}
-_MW_PER_SQUARE_VOLT = 1000 * 4 * math.pi / (2 * 376.730313)
+# The lowest and highest levels that we believe, in dBm or dBi. A judgement: far beyond any real antenna.
+_LEVEL_RANGES_DB = {
+    EIRP.name: (-400.0, 150.0),
+    EIS.name: (-220.0, 100.0),
+    GAIN.name: (-400.0, 100.0),
+}
+# Programs mark a null with a number such as -999.99 or -9999 dB, or with 999 dBm for a sensitivity.
+_HIGHEST_NULL_MARK_DB = -990.0
+_LOWEST_NULL_MARK_DB = -1e6
+_SENSITIVITY_NULL_MARKS_DB = (999.0, 1000.0)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What the user says of a file whose headings do not."""
+    """What the user says about a file, where its headings do not."""
 
-    quantity: str | None = None
+    quantity: str | None = None  # a quantity's name
     unit: str | None = None
     angle_unit: str | None = None
     frequency_unit: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)  # for a role, its column's heading or number
     sheet: str | None = None
     fill_holes: bool = False
     average_repeats: bool = False
@@ -42,93 +48,76 @@ class Samples:
     (theta and phi polarisation), with NaN where a row gives only the other.
     """
 
-    quantity: str
+    quantity: str  # a quantity's name
     theta_deg: Floats
     phi_deg: Floats
     power: Floats
-    lines: Ints
+    lines: Ints  # each row's line in the file
     frequency_hz: float | None = None
-    fields: Complexes | None = None
-    stated_mw: float | None = None
-    weights: Floats | None = None
+    fields: Complexes | None = None  # E_theta and E_phi, if the file has phase
+    stated_mw: float | None = None  # the radiated power that the file states
+    weights: Floats | None = None  # the file's own quadrature weights
     warnings: tuple[str, ...] = ()
-    tags: Mapping[str, Ints] = field(default_factory=dict)  # columns passed over that might tell rows apart
+    # Unused columns that might tell repeated rows apart: by heading, a number for each distinct value.
+    tags: Mapping[str, Ints] = field(default_factory=dict)
 
     def joined(self, other: "Samples") -> "Samples":
-        names = ["theta_deg", "phi_deg", "power", "lines", *["fields"] * (self.fields is not None)]
-        rows: dict[str, Any] = {
-            name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names
-        }
-        return replace(self, **rows, weights=None, tags={})
+        """These rows followed by those of `other`. Weights and tags no longer apply, and are dropped."""
+        fields = None
+        if self.fields is not None and other.fields is not None:
+            fields = np.concatenate([self.fields, other.fields])
+        return replace(
+            self,
+            theta_deg=np.concatenate([self.theta_deg, other.theta_deg]),
+            phi_deg=np.concatenate([self.phi_deg, other.phi_deg]),
+            power=np.concatenate([self.power, other.power]),
+            lines=np.concatenate([self.lines, other.lines]),
+            fields=fields,
+            weights=None,
+            tags={},
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class PatternFile:
-    meaning: list[str]  # what the file was taken to mean
-    samples: list[Samples]
+    """The content of a pattern file."""
+
+    meaning: list[str]  # phrases that tell the user how the file was understood
+    samples: list[Samples]  # one for each frequency
     simulated: bool = False
 
 
+def _nulls(levels: Floats, unit: LevelUnit, quantity: Quantity) -> Mask:
+    """Which levels stand for no power at all. For a sensitivity, that is one too poor to measure."""
+    lower_is_better = quantity.sign < 0
+    if not unit.logarithmic:
+        return np.isposinf(levels) if lower_is_better else np.asarray(levels == 0)
+    is_null_mark = (levels > _LOWEST_NULL_MARK_DB) & (levels <= _HIGHEST_NULL_MARK_DB)
+    nulls = is_null_mark | np.isneginf(levels)
+    if lower_is_better:
+        lowest_mark_db, highest_mark_db = _SENSITIVITY_NULL_MARKS_DB
+        nulls |= np.isposinf(levels) | ((levels >= lowest_mark_db) & (levels <= highest_mark_db))
+    return nulls
+
+
+def _plausible(levels_db: Floats, unit: LevelUnit, quantity: Quantity) -> Mask:
+    """Which levels are within the quantity's range. NaN, which a negative power gives, is not."""
+    lowest_db, highest_db = _LEVEL_RANGES_DB[quantity.name]
+    if not unit.logarithmic and quantity.sign > 0:
+        lowest_db = -math.inf  # a solver's null may be any tiny number
+    return (levels_db >= lowest_db) & (levels_db <= highest_db)
+
+
 def level_power(levels: Floats, unit: str, quantity: str) -> tuple[Floats, int | None]:
-    """Linear power from levels, and the first row whose level is absurd."""
-    logarithmic, reference = LEVEL_UNITS[unit]
+    """Convert levels to power, as `Samples` holds it. Also return the first impossible row, if any."""
+    level_unit = LEVEL_UNITS[unit]
+    measured = QUANTITIES[quantity]
     with np.errstate(all="ignore"):
-        levels_db = (levels if logarithmic else 10 * np.log10(levels)) + 10 * math.log10(reference)
-        null = (
-            (levels <= NULL_MARK_DB) & (levels > -1e6) | np.isneginf(levels) if logarithmic else levels == 0
-        )
-        if quantity == "eis":  # a null is a sensitivity beyond reach
-            null = null & logarithmic | np.isposinf(levels) | logarithmic & (np.abs(levels - 999.5) <= 0.5)
-        low, high = LEVEL_RANGES_DB[quantity]
-        absurd = ~null & ~((levels_db >= low) & (levels_db <= high) | (not logarithmic) & (levels_db < low))
-        if quantity == "eis":
-            absurd |= ~null & (levels_db < low)
-        power = np.where(null, 0.0, 10 ** ((-levels_db if quantity == "eis" else levels_db) / 10))
-    return floats(power), int(np.argmax(absurd)) if absurd.any() else None
-
-
-def numeric_block(sheet: Sheet, width: int) -> Floats:
-    """Rows of exactly `width` finite numbers."""
-    if not sheet.rows:
-        raise sheet.error(None, "a block has no rows")
-    for index, row in enumerate(sheet.rows):
-        if len(row) != width:
-            raise sheet.error(index, f"the row has {len(row)} values, not {width}")
-    block = np.column_stack([sheet.numbers(column, f"value {column + 1}") for column in range(width)])
-    if not np.isfinite(block).all():
-        raise sheet.error(int(np.argmin(np.isfinite(block).all(axis=1))), "a value is infinite")
-    return block
-
-
-def check_row_count(sheet: Sheet, declared: float, declared_line: int) -> None:
-    if len(sheet.rows) != declared:
-        cause = f"line {declared_line} declares {declared:,.0f} rows, but {len(sheet.rows):,} follow"
-        hint = ": the file is cut short" if len(sheet.rows) < declared else ""
-        raise InputError.at(sheet.path, sheet.lines[-1] if sheet.lines else declared_line, cause + hint)
-
-
-def samples_of_fields(
-    sheet: Sheet,
-    theta_deg: Floats,
-    phi_deg: Floats,
-    parts: Floats,
-    frequency_hz: float | None,
-    stated_w: float | None = None,
-) -> Samples:
-    """EIRP from a solver's r x E in peak volts: real and imaginary E_theta, then E_phi."""
-    if (absurd := np.abs(parts).max(axis=1) > 1e7).any():
-        raise sheet.error(int(np.argmax(absurd)), "the field is absurdly large")
-    fields = np.asarray(parts[:, ::2] + 1j * parts[:, 1::2], dtype=np.complex128)
-    power = floats(np.abs(fields) ** 2 * _MW_PER_SQUARE_VOLT)
-    stated_mw = 1000 * stated_w if stated_w and 0 < stated_w < 1e12 else None
-    return Samples("eirp", theta_deg, phi_deg, power, np.array(sheet.lines), frequency_hz, fields, stated_mw)
-
-
-def labelled_number(sheet: Sheet, row: int, name: str, column: int = 0) -> float:
-    """One finite number from a file's header."""
-    if row >= len(sheet.rows):
-        raise sheet.error(len(sheet.rows) - 1 if sheet.rows else None, f"the file ends before its {name}")
-    value = float(sheet.part(slice(row, row + 1)).numbers(column, name)[0])
-    if not math.isfinite(value):
-        raise sheet.error(row, f"{name} is infinite")
-    return value
+        above_reference_db = levels if level_unit.logarithmic else 10 * np.log10(levels)
+        levels_db = above_reference_db + 10 * math.log10(level_unit.reference)
+        nulls = _nulls(levels, level_unit, measured)
+        impossible = ~nulls & ~_plausible(levels_db, level_unit, measured)
+        power = floats(np.where(nulls, 0.0, 10 ** (measured.sign * levels_db / 10)))
+    if impossible.any():
+        return power, first_true(impossible)
+    return power, None

@@ -1,185 +1,253 @@
-"""Patterns in tables: a row per direction, a row per reading, or a matrix."""
+"""Reads a pattern from a table: a row for each direction, a row for each reading, or a matrix."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
+from harness.formats.angles import read_angles
 from harness.formats.headed_table import Table, split_table
-from harness.formats.headings import (
-    ANGLE_UNITS,
-    FREQUENCY_UNITS,
-)
-from harness.formats.levels import polarisation_of, read_levels, split_polarisations, stated_polarisation
+from harness.formats.headings import FREQUENCY_UNITS
+from harness.formats.levels import Levels, read_levels
 from harness.formats.matrix import matrix_as_long_table
 from harness.formats.pattern_samples import PatternFile, ReadOptions, Samples
+from harness.formats.polarisations import (
+    polarisation_of,
+    power_by_polarisation,
+    split_polarisations,
+    stated_polarisation,
+)
 from harness.formats.sheet import Sheet, only_sheet
 from harness.formats.text import excerpt
-from harness.sphere.directions import Floats, Ints, floats
+from harness.quantities import GAIN
+from harness.sphere.directions import Floats, Ints
 
+# What --column can name.
 COLUMN_ROLES = ("theta", "elevation", "phi", "total", "theta-pol", "phi-pol", "polarisation", "frequency")
 SIMULATED_COLUMN = "simulated"  # marks our own tables of simulated runs
 MAX_FREQUENCIES = 2_000
-_MOST_TAG_VALUES = 50
-_SAME_FREQUENCY = 1e-6
+
+_POLARISATION_OF_ROLE = {"total": "total", "theta-pol": "theta", "phi-pol": "phi"}
+_MAX_LABEL_VALUES = 50  # a judgement: a column with more distinct values holds data, and not labels
+_FREQUENCY_JITTER = 1e-6  # relative; a judgement: above a counter's jitter and below any channel spacing
+_MAX_HEADINGS_OFFERED = 20
+_MAX_UNUSED_HEADINGS_LISTED = 12
+
+_TITLE_FREQUENCY = re.compile(
+    r"""
+    (?: freq[a-z]* | \bf | \bat | @ | ^ ) [\s:=]*   # "Frequency:", "f =", "at", "@", or the line's start
+    (?P<number> \d{1,12}(?:\.\d+)? ) [ ]?\(?
+    (?P<unit> [kmg]?hz ) \b
+    """,
+    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+)
+_DIRECTIVITY_HEADING = re.compile(r"\bdir", re.IGNORECASE)
 _DIRECTIVITY_WARNING = (
     "The file holds directivity, whose total is 0 dB by definition: it says nothing of efficiency"
 )
-_LEVEL_ROLES = {"total": "total", "theta-pol": "theta", "phi-pol": "phi"}
-_TITLE_FREQUENCY = re.compile(
-    r"(?:freq[a-z]*|\bf|\bat|@|^)[\s:=]*(\d{1,12}(?:\.\d+)?) ?\(?([kmg]?hz)\b", re.I | re.M
-)
 
 
-def _with_named_columns(table: Table, options: ReadOptions) -> Table:
-    headings = list(table.headings)
-    names = [heading.text.lower() for heading in headings]
-    chosen = {}
-    for role, name in options.columns.items():
-        if name.isdecimal() and 1 <= int(name) <= len(names):
-            chosen[int(name) - 1] = role
-        elif names.count(name.strip().lower()) == 1:
-            chosen[names.index(name.strip().lower())] = role
+def _find_column(table: Table, name: str) -> int:
+    """The column that the user means by a heading, or by a number counted from 1."""
+    if name.isdecimal() and 1 <= int(name) <= len(table.headings):
+        return int(name) - 1
+    wanted = name.strip().lower()
+    matches = [column for column, heading in enumerate(table.headings) if heading.text.lower() == wanted]
+    if len(matches) != 1:
+        known = ", ".join(excerpt(heading.text) for heading in table.headings[:_MAX_HEADINGS_OFFERED])
+        raise table.error(f"no one column is called {excerpt(name)}; give its number, or one of {known}")
+    return matches[0]
+
+
+def _heading_role(column_role: str) -> str:
+    """The role that a heading gets from one of COLUMN_ROLES."""
+    return "level" if column_role in _POLARISATION_OF_ROLE else column_role
+
+
+def _apply_column_options(table: Table, options: ReadOptions) -> Table:
+    """Give the columns that the user names their roles, and take those roles from all other columns."""
+    chosen = {_find_column(table, name): role for role, name in options.columns.items()}
+    taken_roles = {_heading_role(role) for role in chosen.values()}
+    if "theta" in taken_roles or "elevation" in taken_roles:
+        taken_roles |= {"theta", "elevation"}
+    headings = []
+    for column, heading in enumerate(table.headings):
+        still_unsupported = heading.role == "unsupported" and not options.unit
+        if column in chosen and not still_unsupported:
+            role = chosen[column]
+            polarisation = _POLARISATION_OF_ROLE.get(role)
+            headings.append(replace(heading, role=_heading_role(role), polarisation=polarisation))
+        elif heading.role in taken_roles:
+            headings.append(replace(heading, role=None))
         else:
-            known = ", ".join(excerpt(heading.text) for heading in headings[:20])
-            raise table.error(f"no one column is called {excerpt(name)}; give its number, or one of {known}")
-    taken = {"level" if role in _LEVEL_ROLES else role for role in chosen.values()}
-    taken |= {"theta", "elevation"} if taken & {"theta", "elevation"} else set()
-    for index, heading in enumerate(headings):
-        if index in chosen and (heading.role != "unsupported" or options.unit):
-            role = chosen[index]
-            headings[index] = replace(
-                heading, role="level" if role in _LEVEL_ROLES else role, polarisation=_LEVEL_ROLES.get(role)
-            )
-        elif heading.role in taken:
-            headings[index] = replace(heading, role=None)
+            headings.append(heading)
     return replace(table, headings=headings)
 
 
-def read_angles(table: Table, unit: str | None = None) -> tuple[Floats, Floats, str]:
-    """Theta and phi in degrees, and what they were taken from."""
-    polar, azimuth = table.one_column("theta", "elevation"), table.one_column("phi")
-    if polar is None or azimuth is None:
+def _unused_columns(table: Table, levels: Levels) -> list[int]:
+    """The columns that are not empty, and give no angle, frequency, unit or weight, nor the pattern."""
+    return [
+        column
+        for column, heading in enumerate(table.headings)
+        if heading.role in (None, "level", "unsupported")
+        and column not in levels.used_columns
+        and any(table.body.cells(column))
+    ]
+
+
+def _holds_labels(table: Table, column: int) -> bool:
+    return len(set(table.body.cells(column))) <= _MAX_LABEL_VALUES
+
+
+def _polarisation_column(table: Table, unused_columns: list[int]) -> int | None:
+    """The column headed as the polarisation, or else one such as "Probe" that holds only polarisations."""
+    headed = table.one_column("polarisation")
+    if headed is not None:
+        return headed
+    for column in unused_columns:
+        if _holds_labels(table, column) and all(map(polarisation_of, set(table.body.cells(column)))):
+            return column
+    return None
+
+
+def _apply_polarisation_column(table: Table, levels: Levels, column: int) -> Levels:
+    """Divide one column of levels between the polarisations that another column gives."""
+    power = split_polarisations(table, column, levels.power)
+    meaning = levels.meaning
+    if power.shape[1] == 2:
+        meaning += ", a row for each polarisation"
+    return replace(levels, power=power, meaning=meaning, used_columns=[*levels.used_columns, column])
+
+
+def _read_polarised_levels(table: Table, options: ReadOptions, paired: bool) -> Levels:
+    """The table's levels, with the polarisation that their headings, another column or the title gives."""
+    levels = read_levels(table, options)
+    column = _polarisation_column(table, _unused_columns(table, levels))
+    if levels.power.shape[1] == 2:
+        return levels
+    if column is not None:
+        return _apply_polarisation_column(table, levels, column)
+    polarisation = stated_polarisation(table)
+    if polarisation is None or "total" in options.columns:
+        return levels
+    if not paired:
         raise table.error(
-            f"no column is headed {'theta (or elevation)' if polar is None else 'phi (or azimuth)'}; "
-            "name the columns, as in --column theta=1 --column phi=2 --column total=3"
+            f"the table holds only the {polarisation} polarisation; if that is all the power, "
+            "name its column with --column total=NAME"
         )
-    stated = [found if (found := table.headings[c].unit) in ANGLE_UNITS else None for c in (polar, azimuth)]
-    raw = table.numbers(polar), table.numbers(azimuth)
-    for values in raw:
-        if (absurd := ~(np.abs(values) <= 1e5)).any():
-            raise table.body.error(int(np.argmax(absurd)), "this is not a likely angle")
-    # No sphere in degrees has every angle under 7.
-    fallback = (
-        stated[0] or stated[1] or ("rad" if max(np.abs(values).max() for values in raw) < 6.4 else "deg")
-    )
-    units = [unit or found or fallback for found in stated]
-    theta_deg, phi_deg = (values * ANGLE_UNITS[name] for values, name in zip(raw, units, strict=True))
-    if (absurd := np.abs(theta_deg) > 362).any():
-        raise table.body.error(
-            int(np.argmax(absurd)), f"{theta_deg[absurd][0]:g} degrees is not a likely theta"
-        )
-    meaning = f"theta from {excerpt(table.headings[polar].text)}"
-    if table.headings[polar].role == "elevation":
-        if np.abs(theta_deg).max() > 92:
-            raise table.error(
-                f"{excerpt(table.headings[polar].text)} passes 90 degrees, so it is no elevation from the "
-                f"horizon. If it runs from the zenith, say --column theta={polar + 1}"
-            )
-        theta_deg, meaning = 90 - theta_deg, meaning + " as elevation (zenith +90)"
-    unit_name = "radians" if units[0] == "rad" else "degrees"
-    return theta_deg, phi_deg, f"{meaning}, phi from {excerpt(table.headings[azimuth].text)}, in {unit_name}"
+    return replace(levels, power=power_by_polarisation(levels.power, [polarisation] * len(levels.power)))
 
 
-def _spare_columns(table: Table, used: list[int]) -> dict[int, list[str]]:
-    spare = (
-        c
-        for c, heading in enumerate(table.headings)
-        if heading.role in (None, "level", "unsupported") and c not in used
-    )
-    return {column: cells for column in spare if any(cells := table.body.cells(column))}
+def _row_frequencies_hz(table: Table, options: ReadOptions) -> Floats:
+    """Each row's frequency: from a column, or from a title that names just one, or else 0."""
+    column = table.one_column("frequency")
+    if column is not None:
+        return table.frequencies_hz(column, options.frequency_unit)
+    in_title = list(_TITLE_FREQUENCY.finditer(table.title))
+    frequency_hz = 0.0
+    if len(in_title) == 1:
+        frequency_hz = float(in_title[0]["number"]) * FREQUENCY_UNITS[in_title[0]["unit"].lower()]
+    return np.full(len(table.body.rows), frequency_hz)
 
 
-def _channels(frequencies_hz: Floats) -> tuple[Floats, Ints]:
-    """The distinct frequencies, and each row's. A counter's read-back may jitter."""
-    exact, which = np.unique(frequencies_hz, return_inverse=True)
-    opens = np.diff(exact, prepend=-1) > _SAME_FREQUENCY * exact
-    return floats([np.median(group) for group in np.split(exact, np.flatnonzero(opens)[1:])]), (
-        np.cumsum(opens) - 1
-    )[which]
+def _rows_by_frequency(table: Table, options: ReadOptions) -> dict[float, Ints]:
+    """The rows of each frequency. Values that differ only by read-back jitter count as their median."""
+    values_hz, value_of_row = np.unique(_row_frequencies_hz(table, options), return_inverse=True)
+    gap_follows = np.diff(values_hz) > _FREQUENCY_JITTER * values_hz[1:]
+    groups = np.split(values_hz, np.flatnonzero(gap_follows) + 1)
+    if len(groups) > MAX_FREQUENCIES:
+        raise table.error(f"there are {len(groups):,} frequencies; the limit is {MAX_FREQUENCIES:,}")
+    group_of_value = np.concatenate([[0], np.cumsum(gap_follows)])
+    group_of_row = group_of_value[value_of_row]
+    return {
+        float(np.median(group)): np.flatnonzero(group_of_row == index) for index, group in enumerate(groups)
+    }
+
+
+def _read_weights(table: Table) -> Floats | None:
+    """The table's quadrature weights, if every row has one."""
+    column = table.one_column("weight")
+    if column is None or not all(table.body.cells(column)):
+        return None
+    return table.numbers(column)
+
+
+def _read_tags(table: Table, unused_columns: list[int]) -> dict[str, Ints]:
+    """The unused columns of labels, as `Samples.tags` holds them."""
+    tags = {}
+    for column in unused_columns:
+        if _holds_labels(table, column):
+            _, label_of_row = np.unique(table.body.cells(column), return_inverse=True)
+            tags[table.headings[column].text] = label_of_row
+    return tags
+
+
+def _warnings(levels: Levels) -> tuple[str, ...]:
+    is_directivity = any(_DIRECTIVITY_HEADING.search(heading.text) for heading in levels.headings)
+    if levels.quantity is GAIN and is_directivity:
+        return (_DIRECTIVITY_WARNING,)
+    return ()
 
 
 def _read_sheet(sheet: Sheet, options: ReadOptions, paired: bool) -> PatternFile:
-    """`paired` says that another sheet holds the other polarisation."""
+    """The pattern on one sheet. `paired` says that another sheet holds the other polarisation."""
     matrix = matrix_as_long_table(sheet)
-    table = _with_named_columns(matrix or split_table(sheet), options)
-    theta_deg, phi_deg, angle_meaning = read_angles(table, options.angle_unit)
-    quantity, power, level_meaning, level_columns = read_levels(table, options)
-    spare, column = _spare_columns(table, level_columns), table.one_column("polarisation")
-    few_valued = {c: kinds for c, cells in spare.items() if len(kinds := set(cells)) <= _MOST_TAG_VALUES}
-    if column is None:  # under some other heading
-        column = next((c for c, kinds in few_valued.items() if all(map(polarisation_of, kinds))), None)
-    if column is not None and power.shape[1] == 1:
-        spare.pop(column, None)
-        power = split_polarisations(table, column, power)
-        level_meaning += ", a row for each polarisation" if power.shape[1] == 2 else ""
-    elif power.shape[1] == 1 and "total" not in options.columns and (part := stated_polarisation(table)):
-        if not paired:
-            raise table.error(
-                f"the table holds only the {part} polarisation; if that is all the power, "
-                "name its column with --column total=NAME"
-            )
-        power = np.where(np.array(["theta", "phi"]) == part, power, np.nan)
-    if (column := table.one_column("frequency")) is not None:
-        frequencies_hz = table.frequencies_hz(column, options.frequency_unit)
-    else:
-        named = _TITLE_FREQUENCY.findall(table.title)
-        only_hz = float(named[0][0]) * FREQUENCY_UNITS[named[0][1].lower()] if len(named) == 1 else 0.0
-        frequencies_hz = np.full(len(power), only_hz)
-    distinct, which = _channels(frequencies_hz)
-    if len(distinct) > MAX_FREQUENCIES:
-        raise table.error(f"there are {len(distinct):,} frequencies; the limit is {MAX_FREQUENCIES:,}")
-    column = table.one_column("weight")
-    weights = None if column is None or not all(table.body.cells(column)) else table.numbers(column)
-    tags = {
-        table.headings[c].text: np.unique(spare[c], return_inverse=True)[1] for c in few_valued if c in spare
-    }
-    lines, used = np.array(table.body.lines), ~np.isnan(power).all(axis=1)
+    table = _apply_column_options(split_table(sheet) if matrix is None else matrix, options)
+    angles = read_angles(table, options.angle_unit)
+    levels = _read_polarised_levels(table, options, paired)
+    rows_by_frequency = _rows_by_frequency(table, options)
+    weights = _read_weights(table)
+    unused_columns = _unused_columns(table, levels)
+    tags = _read_tags(table, unused_columns)
+    lines = np.array(table.body.lines)
+    # A row that gives the total, beside rows for the two polarisations, is NaN in both columns.
+    has_power = np.asarray(~np.isnan(levels.power).all(axis=1))
+
     samples = []
-    for index, frequency_hz in enumerate(distinct.tolist()):
-        rows = np.flatnonzero((which == index) & used)
+    for frequency_hz, all_rows in rows_by_frequency.items():
+        rows = all_rows[has_power[all_rows]]
         samples.append(
             Samples(
-                quantity,
-                theta_deg[rows],
-                phi_deg[rows],
-                power[rows],
-                lines[rows],
-                frequency_hz or None,
+                quantity=levels.quantity.name,
+                theta_deg=angles.theta_deg[rows],
+                phi_deg=angles.phi_deg[rows],
+                power=levels.power[rows],
+                lines=lines[rows],
+                frequency_hz=None if frequency_hz == 0 else frequency_hz,
                 weights=None if weights is None else weights[rows],
-                warnings=(_DIRECTIVITY_WARNING,)
-                * (quantity == "gain" and bool(re.search(r"(?i)\bdir", level_meaning))),
-                tags={name: values[rows] for name, values in tags.items()},
+                warnings=_warnings(levels),
+                tags={name: labels[rows] for name, labels in tags.items()},
             )
         )
+
+    layout = "a table" if matrix is None else "a matrix"
+    meaning = [f"{layout} in {sheet.kind}", angles.meaning, levels.meaning]
+    unused_headings = [
+        table.quoted_heading(column)
+        for column in unused_columns
+        if table.headings[column].text not in ("", SIMULATED_COLUMN)
+    ]
+    if unused_headings:
+        meaning.append(f"not used: {', '.join(unused_headings[:_MAX_UNUSED_HEADINGS_LISTED])}")
     simulated = any(heading.text == SIMULATED_COLUMN for heading in table.headings)
-    layout = "a matrix" if matrix else "a table"
-    meaning = [f"{layout} in {sheet.kind}", angle_meaning, level_meaning]
-    if unused := [
-        excerpt(table.headings[c].text) for c in spare if table.headings[c].text not in ("", SIMULATED_COLUMN)
-    ]:
-        meaning.append(f"not used: {', '.join(unused[:12])}")
     return PatternFile(meaning, samples, simulated)
 
 
+def _are_halves_of_one_pattern(first: PatternFile, second: PatternFile) -> bool:
+    """Whether two sheets each hold one polarisation, of the same quantity and at the same frequencies."""
+    first_contents = [(samples.quantity, samples.frequency_hz) for samples in first.samples]
+    second_contents = [(samples.quantity, samples.frequency_hz) for samples in second.samples]
+    each_lacks_a_polarisation = all(np.isnan(half.samples[0].power).any() for half in (first, second))
+    return first_contents == second_contents and each_lacks_a_polarisation
+
+
 def read_tables(sheets: list[Sheet], options: ReadOptions) -> PatternFile:
-    """One sheet, or a workbook with a sheet for each polarisation."""
+    """The pattern on one sheet, or on two sheets that are named for a polarisation each."""
     if len(sheets) == 2 and all(polarisation_of(sheet.name) for sheet in sheets):
-        first, second = (_read_sheet(sheet, options, paired=True) for sheet in sheets)
-        alike = [[(one.quantity, one.frequency_hz) for one in part.samples] for part in (first, second)]
-        if alike[0] == alike[1] and all(np.isnan(part.samples[0].power).any() for part in (first, second)):
-            joined = [one.joined(other) for one, other in zip(first.samples, second.samples, strict=True)]
-            return PatternFile(
-                [*first.meaning, f"the other polarisation from sheet {sheets[1].name!r}"], joined
-            )
+        first = _read_sheet(sheets[0], options, paired=True)
+        second = _read_sheet(sheets[1], options, paired=True)
+        if _are_halves_of_one_pattern(first, second):
+            samples = [one.joined(other) for one, other in zip(first.samples, second.samples, strict=True)]
+            meaning = [*first.meaning, f"the other polarisation from sheet {sheets[1].name!r}"]
+            return PatternFile(meaning, samples)
     return _read_sheet(only_sheet(sheets), options, paired=False)

@@ -1,27 +1,28 @@
-"""A custom grid's points from a table."""
+"""Reads a custom grid's points from a table."""
 
+from dataclasses import replace
 from pathlib import Path
 
-from harness.errors import InputError
-from harness.formats.file_content import read_sheet
+from harness.formats.angles import read_angles
+from harness.formats.file_content import read_text_or_sheets, single_sheet
 from harness.formats.headed_table import split_table
 from harness.formats.headings import Heading
-from harness.formats.pattern_tables import read_angles
 from harness.sphere.custom_grid import custom_grid
 from harness.sphere.directions import SphereError
 from harness.sphere.grid import Grid
 
 
 def read_grid(path: Path) -> Grid:
-    table = split_table(read_sheet(path))
+    """The grid in a table of directions, with the table's weights if it has a column of them."""
+    table = split_table(single_sheet(read_text_or_sheets(path), path))
     if [heading.text for heading in table.headings] == ["column 1", "column 2"]:
-        table.headings[:] = Heading("theta", "theta"), Heading("phi", "phi")  # as a plan lists them
-    theta_deg, phi_deg, _ = read_angles(table)
-    column = table.one_column("weight")
-    weights = None if column is None else table.numbers(column).tolist()
+        # Two columns with no headings are in the order in which a plan lists them.
+        table = replace(table, headings=[Heading("theta", role="theta"), Heading("phi", role="phi")])
+    angles = read_angles(table)
+    directions = list(zip(angles.theta_deg.tolist(), angles.phi_deg.tolist(), strict=True))
+    weight_column = table.one_column("weight")
+    weights = None if weight_column is None else table.numbers(weight_column).tolist()
     try:
-        return custom_grid(list(zip(theta_deg.tolist(), phi_deg.tolist(), strict=True)), weights)
+        return custom_grid(directions, weights)
     except SphereError as error:
-        raise InputError.at(
-            path, None if error.row is None else table.body.lines[error.row], str(error)
-        ) from None
+        raise table.body.error(error.row, str(error)) from None

@@ -1,4 +1,9 @@
-"""A pattern file as a smooth function of direction, for a simulated device or a study."""
+"""Loads a pattern file as a smooth function of direction, for a simulated device or a study.
+
+What is interpolated is the *coherency matrix*, Re(E E^H), of the field E in Cartesian axes. Its trace is the
+power, and u^T M u is the power polarised along u. Unlike the theta and phi components, it is smooth
+across the poles.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +14,7 @@ import numpy as np
 from harness.formats.pattern_files import place_samples, read_pattern_file, sphere_error
 from harness.formats.pattern_samples import ReadOptions, Samples
 from harness.sphere.directions import Floats, SphereError, polarisation_axes
-from harness.sphere.placement import place
+from harness.sphere.placement import Placed, place
 from harness.sphere.quadrature import weights_of
 from harness.sphere.tabulated import TabulatedPattern
 from harness.sphere.unreachable import check_missing_share, filled
@@ -17,42 +22,70 @@ from harness.sphere.unreachable import check_missing_share, filled
 
 @dataclass(frozen=True, eq=False)
 class FilePattern:
-    quantity: str
+    """A file's pattern at one frequency."""
+
+    quantity: str  # a quantity's name
     frequency_hz: float | None
     pattern: TabulatedPattern
 
 
-def _coherency(samples: Samples) -> Floats:
-    """A Cartesian matrix for each row. Its trace is the row's power."""
+def _coherency_matrices(samples: Samples) -> Floats:
+    """The 3 x 3 coherency matrix of each row."""
+    # In the sums below, n is the row, p the polarisation, and i and j are Cartesian axes.
     axes = np.stack(polarisation_axes(samples.theta_deg, samples.phi_deg), axis=1)
-    if samples.fields is None:
-        parts = samples.power if samples.power.shape[1] == 2 else np.repeat(samples.power / 2, 2, axis=1)
-        return np.asarray(np.einsum("np,npi,npj->nij", parts, axes, axes))
-    field = np.einsum("np,npi->ni", np.sqrt(samples.power) * np.exp(1j * np.angle(samples.fields)), axes)
-    return np.asarray((field[:, :, None] * field[:, None, :].conj()).real)
+    if samples.fields is not None:
+        amplitudes = np.sqrt(samples.power) * np.exp(1j * np.angle(samples.fields))
+        field = np.einsum("np,npi->ni", amplitudes, axes)
+        return np.asarray((field[:, :, np.newaxis] * field[:, np.newaxis, :].conj()).real)
+    # With no phase, the polarisations are taken as uncorrelated, and a total as shared equally by them.
+    power = samples.power
+    if power.shape[1] == 1:
+        power = np.repeat(power / 2, 2, axis=1)
+    return np.asarray(np.einsum("np,npi,npj->nij", power, axes, axes))
+
+
+def _one_row_per_direction(samples: Samples, placed: Placed) -> Samples:
+    """Samples that have a row for each polarisation, with those rows merged."""
+    measured = placed.measured
+    return Samples(
+        quantity=samples.quantity,
+        theta_deg=placed.grid.theta_deg[measured],
+        phi_deg=placed.grid.phi_deg[measured],
+        power=placed.values[measured],
+        lines=samples.lines,
+        frequency_hz=samples.frequency_hz,
+    )
+
+
+def _tabulate(samples: Samples, path: Path) -> TabulatedPattern:
+    """One frequency's samples as a smooth pattern, extrapolated into any part that was not measured."""
+    try:
+        placed_power = place_samples(samples, ReadOptions())
+        check_missing_share(weights_of(placed_power.grid), placed_power.measured)
+        if np.isnan(samples.power).any():
+            samples = _one_row_per_direction(samples, placed_power)
+        placed = place(samples.theta_deg, samples.phi_deg, _coherency_matrices(samples).reshape(-1, 9))
+        weights = weights_of(placed.grid)
+    except SphereError as error:
+        raise sphere_error(path, samples, error) from None
+    elements = [
+        filled(placed.grid, weights, placed.measured, "extrapolate", element) for element in placed.values.T
+    ]
+    return TabulatedPattern(placed.grid, np.column_stack(elements).reshape(-1, 3, 3))
+
+
+def _nearest_in_frequency(available: list[Samples], frequency_hz: float) -> Samples:
+    """The samples nearest to a frequency. Those that state none count as 0 Hz."""
+    return min(available, key=lambda samples: abs((samples.frequency_hz or 0.0) - frequency_hz))
 
 
 def load_pattern(path: Path, frequencies_hz: Sequence[float] = ()) -> list[FilePattern]:
-    """The file as smooth functions of direction: its nearest to each frequency, or else its first."""
-    options = ReadOptions()
-    everything = read_pattern_file(path, options).samples
-    wanted = [min(everything, key=lambda s: abs((s.frequency_hz or 0) - hz)) for hz in frequencies_hz]
-    patterns = []
-    for samples in dict.fromkeys(wanted or everything[:1]):
-        try:
-            placed = place_samples(samples, options)
-            grid, measured, weights = placed.grid, placed.measured, weights_of(placed.grid)
-            check_missing_share(weights, measured)
-            if np.isnan(samples.power).any():  # a row for each polarisation
-                rows = grid.theta_deg[measured], grid.phi_deg[measured], placed.values[measured]
-                samples = Samples(samples.quantity, *rows, samples.lines, samples.frequency_hz)
-            placed = place(samples.theta_deg, samples.phi_deg, _coherency(samples).reshape(-1, 9))
-            grid, measured, weights = placed.grid, placed.measured, weights_of(placed.grid)
-        except SphereError as error:
-            raise sphere_error(path, samples, error) from None
-        entries = np.column_stack(
-            [filled(grid, weights, measured, "extrapolate", entry) for entry in placed.values.T]
-        )
-        pattern = TabulatedPattern(grid, entries.reshape(-1, 3, 3))
-        patterns.append(FilePattern(samples.quantity, samples.frequency_hz, pattern))
-    return patterns
+    """The file's patterns that are nearest to these frequencies, each once. With none given, its first."""
+    available = read_pattern_file(path, ReadOptions()).samples
+    wanted = [_nearest_in_frequency(available, frequency_hz) for frequency_hz in frequencies_hz]
+    if not wanted:
+        wanted = available[:1]
+    return [
+        FilePattern(samples.quantity, samples.frequency_hz, _tabulate(samples, path))
+        for samples in dict.fromkeys(wanted)
+    ]
