@@ -1,0 +1,50 @@
+"""Writes and reads our own range calibration files, which are JSON."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from harness.errors import InputError
+from harness.formats.curve import MAX_LOSS_DB, Curve, make_curve
+from harness.sphere.directions import floats
+
+CALIBRATION_FORMAT = 1
+CALIBRATION_KIND = "ota-harness range calibration"
+
+
+def calibration_text(facts: dict[str, Any], points: list[dict[str, float]]) -> str:
+    """The text of a calibration file: facts such as its date, then the path losses at each frequency."""
+    stored = {"kind": CALIBRATION_KIND, "format": CALIBRATION_FORMAT, **facts, "points": points}
+    return json.dumps(stored, indent=1, allow_nan=False) + "\n"
+
+
+def _stored_curve(stored: Any, polarisation: str, source: str) -> Curve:
+    """One polarisation's path loss from a calibration file's JSON."""
+    points = floats([(point["frequency_hz"], point[f"{polarisation}_db"]) for point in stored["points"]])
+    frequencies_hz = points[:, 0]
+    losses_db = points[:, 1]
+    if not (np.all(np.abs(losses_db) <= MAX_LOSS_DB) and np.all(frequencies_hz > 0)):
+        raise ValueError("a loss or a frequency is absurd")
+    dated_source = f"{source}, calibrated {stored['date']}"
+    return make_curve(frequencies_hz, losses_db, dated_source, simulated=bool(stored["simulated"]))
+
+
+def read_calibration_curve(text: str, path: Path, polarisation: str, source: str) -> Curve:
+    """One polarisation's path loss from the text of a calibration file."""
+    try:
+        stored = json.loads(text)
+        if stored["kind"] != CALIBRATION_KIND:
+            raise KeyError("kind")
+        if stored["format"] > CALIBRATION_FORMAT:
+            raise InputError.at(
+                path, None, f"calibration format {stored['format']} needs a newer ota-harness"
+            )
+        return _stored_curve(stored, polarisation, source)
+    except InputError:
+        raise  # it is a ValueError too, and must not be wrapped below
+    except json.JSONDecodeError as error:
+        raise InputError.at(path, error.lineno, f"the calibration file is damaged: {error.msg}") from None
+    except (KeyError, TypeError, ValueError, IndexError, RecursionError, OverflowError) as error:
+        raise InputError.at(path, None, f"this is not a whole calibration file (at {error})") from None
