@@ -7,145 +7,224 @@ silently turned into something else, and no tag can build an object.
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from harness.errors import InputError, locate
 from harness.formats.text import decode, excerpt, read_bytes
 
+# Limits that keep a damaged or hostile file from exhausting the memory or the stack.
 MAX_YAML_BYTES = 2_000_000
 MAX_DEPTH = 20
-MAX_VALUES = 350_000
-_MAX_ERRORS_SHOWN = 50
-_NULLS = ("", "~", "null", "Null", "NULL")
-_PLAIN_TAGS = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|map|seq)")
+MAX_VALUES = 350_000  # room for a custom grid of 100,000 points, at three values a point
 
+_MAX_ERRORS_SHOWN = 50
+_MAX_KEY_CHARACTERS_SHOWN = 40
+_NULLS = ("", "~", "null", "Null", "NULL")
+_MERGE_KEY = "<<"
+_PLAIN_TAGS = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|map|seq)")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # any but tab and newline
+
+# The keys and list indices that lead to a value, such as ("frequencies", 0). The whole file is ().
 Place = tuple[str | int, ...]
 
 
 @dataclass
 class Document:
-    """Also collects the slips found in the file, so that the user hears of all at once."""
+    """A YAML file's content. It also collects the input errors in it, so that all are reported at once."""
 
     path: Path
     raw: bytes = b""
     data: dict[str, Any] = field(default_factory=dict)
     lines: dict[Place, int] = field(default_factory=dict)
-    errors: list[tuple[int, str]] = field(default_factory=list)
+    errors: list[tuple[int, str]] = field(default_factory=list)  # the line, and the whole message
 
     def add_error(self, place: Place, cause: str) -> None:
+        """Record an input error, naming the file, the line and the key."""
         if place[:1] == ("measure",) and isinstance(self.data.get("measure"), str):
-            place = place[:1]  # a bare name stands for a list of one
-        name = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part[:40]}" for part in place)[1:]
-        line = next(
-            (self.lines[place[:end]] for end in range(len(place), -1, -1) if place[:end] in self.lines), 0
-        )
-        self.errors.append((line, locate(self.path, line, f"{name}: {cause}" if name else cause)))
+            place = place[:1]  # a bare name stands for a list of one, but the user wrote no list
+        name = _place_name(place)
+        self.add_error_on_line(self._line_of(place), f"{name}: {cause}" if name else cause)
+
+    def add_error_on_line(self, line: int, cause: str) -> None:
+        """Record an input error, naming the file and the line."""
+        self.errors.append((line, locate(self.path, line, cause)))
+
+    def _line_of(self, place: Place) -> int:
+        """The line of a place, or else of its nearest parent that is in the file. 0 if there is none."""
+        while place and place not in self.lines:
+            place = place[:-1]
+        return self.lines.get(place, 0)
+
+
+def _place_name(place: Place) -> str:
+    """A place as messages show it, such as measure[2].limits. List items are counted from 1."""
+    name = ""
+    for part in place:
+        if isinstance(part, int):
+            name += f"[{part + 1}]"
+        else:
+            name += f".{part[:_MAX_KEY_CHARACTERS_SHOWN]}"
+    return name.removeprefix(".")
 
 
 def raise_input_errors(*documents: Document) -> None:
-    messages = list(dict.fromkeys(text for document in documents for _, text in sorted(document.errors)))
-    if len(messages) > _MAX_ERRORS_SHOWN:
-        messages[_MAX_ERRORS_SHOWN:] = [f"and {len(messages) - _MAX_ERRORS_SHOWN} more"]
-    if messages:
-        raise InputError("\n".join(messages))
-
-
-def _line(event: Any) -> int:
-    return int(event.start_mark.line) + 1
-
-
-class _Composer:
-    def __init__(self, document: Document, text: str) -> None:
-        self._document = document
-        self._events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = 0
-
-    def _refuse(self, event: Any, cause: str) -> InputError:
-        return InputError.at(self._document.path, _line(event), cause)
-
-    def document(self) -> Any:
-        roots: list[Any] = []
-        for event in self._events:
-            if isinstance(event, yaml.DocumentStartEvent):
-                root = self._value(next(self._events), ())
-                if root is not None and roots:
-                    raise self._refuse(event, "a second YAML document starts here; a file holds one")
-                roots += [] if root is None else [root]
-        return roots[0] if roots else None
-
-    def _value(self, event: Any, place: Place) -> Any:
-        self._document.lines.setdefault(place, _line(event))
-        before = self._values
-        if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self._anchors:
-                raise self._refuse(
-                    event, f"*{event.anchor} names no anchor; put text that starts with * in quotes"
-                )
-            value, size = self._anchors[event.anchor]
-            self._values += size
-        else:
-            self._values += 1
-            value = self._written_value(event, place)
-            if event.anchor:
-                self._anchors[event.anchor] = value, self._values - before
-        if self._values > MAX_VALUES:
-            raise self._refuse(event, f"the file holds, or expands to, more than {MAX_VALUES:,} values")
-        return value
-
-    def _written_value(self, event: Any, place: Place) -> Any:
-        if len(place) > MAX_DEPTH:
-            raise self._refuse(event, f"the file nests deeper than {MAX_DEPTH} levels")
-        if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
-            raise self._refuse(event, f"the tag {excerpt(event.tag)} is not allowed")
-        if isinstance(event, yaml.ScalarEvent):
-            return None if not event.style and event.value in _NULLS else event.value
-        if isinstance(event, yaml.MappingStartEvent):
-            return self._mapping(place)
-        items: list[Any] = []
-        while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
-            items.append(self._value(item, (*place, len(items))))
-        return items
-
-    def _mapping(self, place: Place) -> dict[str, Any]:
-        own: dict[str, Any] = {}
-        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
-            if not isinstance(event, yaml.ScalarEvent):
-                raise self._refuse(
-                    event, "a key must be plain text; put a value that starts with { or [ in quotes"
-                )
-            key, line = event.value, _line(event)
-            if key in own:
-                cause = (
-                    f"the key {excerpt(key)} is repeated; "
-                    f"it first came on line {self._document.lines[*place, key]}"
-                )
-                self._document.errors.append((line, locate(self._document.path, line, cause)))
-            self._document.lines[*place, key] = line
-            own[key] = self._value(next(self._events), (*place, key))
-        merged = own.pop("<<") if isinstance(own.get("<<"), dict) else {}
-        return merged | own
+    """Raise one InputError with the errors of all the documents, in line order, if there are any."""
+    in_order = [message for document in documents for _, message in sorted(document.errors)]
+    messages = list(dict.fromkeys(in_order))  # each only once
+    if not messages:
+        return
+    shown = messages[:_MAX_ERRORS_SHOWN]
+    if len(messages) > len(shown):
+        shown.append(f"and {len(messages) - len(shown)} more")
+    raise InputError("\n".join(shown))
 
 
 def read_document(path: Path) -> Document:
+    """Read a YAML file that holds keys and values, or raise InputError."""
     document = Document(path, read_bytes(path, MAX_YAML_BYTES))
     text = decode(document.raw, path)
     try:
-        data = _Composer(document, text).document()
+        data = _Composer(document, text).compose()
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        began = f" {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
-        tabs = " (indent with blanks, not tabs)" if "\t" in "".join(text.split("\n")[line - 1 : line]) else ""
-        raise InputError.at(path, line, f"this is not valid YAML: {error.problem}{began}{tabs}") from None
+        raise _syntax_error(path, text, error) from None
     except yaml.YAMLError as error:
-        control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", text)
-        line = text.count("\n", 0, control.start()) + 1 if control else 1
-        raise InputError.at(path, line, f"this is not valid YAML: {str(error).splitlines()[0]}") from None
+        raise _character_error(path, text, error) from None
+    if data is None:
+        raise InputError.at(path, 1, "the file is empty")
     if not isinstance(data, dict):
-        raise InputError.at(
-            path, 1, "the file is empty" if data is None else "the file must hold keys and values"
-        )
+        raise InputError.at(path, 1, "the file must hold keys and values")
     document.data = data
     return document
+
+
+def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputError:
+    """Reword an error for which the parser knows the line."""
+    line = error.problem_mark.line + 1 if error.problem_mark else 1
+    cause = f"this is not valid YAML: {error.problem}"
+    if error.context_mark:
+        cause += f" {error.context} from line {error.context_mark.line + 1}"
+    lines = text.split("\n")
+    if line <= len(lines) and "\t" in lines[line - 1]:
+        cause += " (indent with spaces, not tabs)"
+    return InputError.at(path, line, cause)
+
+
+def _character_error(path: Path, text: str, error: yaml.YAMLError) -> InputError:
+    """Reword an error that comes with no line. The usual cause is a control character, so look for one."""
+    control = _CONTROL_CHARACTER.search(text)
+    line = text.count("\n", 0, control.start()) + 1 if control else 1
+    return InputError.at(path, line, f"this is not valid YAML: {str(error).splitlines()[0]}")
+
+
+def _line(event: Any) -> int:
+    """The line, counted from 1, on which a parser event starts."""
+    return int(event.start_mark.line) + 1
+
+
+class _Anchor(NamedTuple):
+    """A value marked with &name, which *name repeats."""
+
+    value: Any
+    value_count: int  # itself and all that it contains
+
+
+class _Composer:
+    """Builds plain data from the parser's events, and records the line of each value in the document."""
+
+    def __init__(self, document: Document, text: str) -> None:
+        self._document = document
+        loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # the faster one, if PyYAML has it
+        self._events = yaml.parse(text, loader)
+        self._anchors: dict[str, _Anchor] = {}
+        self._value_count = 0
+
+    def compose(self) -> Any:
+        """The content of the file's one YAML document, or None. Empty documents are ignored."""
+        content = None
+        for event in self._events:
+            if not isinstance(event, yaml.DocumentStartEvent):
+                continue
+            root = self._value(next(self._events), ())
+            if root is None:
+                continue
+            if content is not None:
+                raise self._error_at(event, "a second YAML document starts here; a file holds one")
+            content = root
+        return content
+
+    def _value(self, event: Any, place: Place) -> Any:
+        """The value that starts with this event."""
+        self._document.lines.setdefault(place, _line(event))
+        if isinstance(event, yaml.AliasEvent):
+            value = self._aliased_value(event)
+        else:
+            count_before = self._value_count
+            self._value_count += 1
+            value = self._written_value(event, place)
+            if event.anchor:
+                self._anchors[event.anchor] = _Anchor(value, self._value_count - count_before)
+        if self._value_count > MAX_VALUES:
+            raise self._error_at(event, f"the file holds, or expands to, more than {MAX_VALUES:,} values")
+        return value
+
+    def _aliased_value(self, event: Any) -> Any:
+        """The value that *name repeats. It counts in full, since aliases of aliases grow exponentially."""
+        if event.anchor not in self._anchors:
+            raise self._error_at(
+                event, f"*{event.anchor} names no anchor; put text that starts with * in quotes"
+            )
+        anchor = self._anchors[event.anchor]
+        self._value_count += anchor.value_count
+        return anchor.value
+
+    def _written_value(self, event: Any, place: Place) -> Any:
+        """A scalar, a mapping or a list that is written out at this place."""
+        if len(place) > MAX_DEPTH:
+            raise self._error_at(event, f"the file nests deeper than {MAX_DEPTH} levels")
+        if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
+            raise self._error_at(event, f"the tag {excerpt(event.tag)} is not allowed")
+        if isinstance(event, yaml.ScalarEvent):
+            is_quoted = bool(event.style)
+            return None if event.value in _NULLS and not is_quoted else event.value
+        if isinstance(event, yaml.MappingStartEvent):
+            return self._mapping(place)
+        return self._list(place)
+
+    def _list(self, place: Place) -> list[Any]:
+        """The items up to the end of the list that has just started."""
+        items: list[Any] = []
+        for event in self._events:
+            if isinstance(event, yaml.SequenceEndEvent):
+                break
+            items.append(self._value(event, (*place, len(items))))
+        return items
+
+    def _mapping(self, place: Place) -> dict[str, Any]:
+        """The keys and values up to the end of the mapping that has just started."""
+        mapping: dict[str, Any] = {}
+        for event in self._events:
+            if isinstance(event, yaml.MappingEndEvent):
+                break
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self._error_at(
+                    event, "a key must be plain text; put a value that starts with { or [ in quotes"
+                )
+            key = event.value
+            key_place = (*place, key)
+            if key in mapping:
+                first_line = self._document.lines[key_place]
+                self._document.add_error_on_line(
+                    _line(event), f"the key {excerpt(key)} is repeated; it first came on line {first_line}"
+                )
+            self._document.lines[key_place] = _line(event)
+            mapping[key] = self._value(next(self._events), key_place)
+
+        if isinstance(mapping.get(_MERGE_KEY), dict):
+            inherited: dict[str, Any] = mapping.pop(_MERGE_KEY)
+            return inherited | mapping
+        return mapping
+
+    def _error_at(self, event: Any, cause: str) -> InputError:
+        return InputError.at(self._document.path, _line(event), cause)

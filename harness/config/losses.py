@@ -1,4 +1,4 @@
-"""Path loss as a bench file gives it."""
+"""Path loss as a bench file gives it: a number, a table against frequency, or a file."""
 
 import re
 from collections.abc import Callable
@@ -8,52 +8,97 @@ from typing import Any
 from harness.config.document import Document, Place
 from harness.config.units import read_quantity
 from harness.config.validation import suggestion
-from harness.errors import InputError
 from harness.formats.path_loss import MAX_LOSS_DB, Curve, make_curve, read_curve
 from harness.quantities import POLARISATIONS
 from harness.sphere.directions import floats
 
-PathLoss = dict[str, Curve]
-Locate = Callable[[str], Path]
+PathLoss = dict[str, Curve]  # by polarisation
+Locate = Callable[[str], Path]  # finds a file that the bench names
 
-_LOOKS_LIKE_A_NUMBER = re.compile(r"[^\w./\\]?[\d.,]+(e[+-]?\d+)?\s*[a-z]{0,3}", re.I)
+# Loose on purpose: "52,5 dB" should get an error about the number, and not "no such file".
+_LOOKS_LIKE_A_NUMBER = re.compile(
+    r"""
+    [^\w./\\]?          # any kind of sign
+    [\d.,]+
+    (e[+-]?\d+)?        # an exponent
+    \s* [a-z]{0,3}      # a unit
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
-def _loss_db(value: Any) -> float:
-    loss_db = read_quantity(value, "ratio")
-    if not 0 <= loss_db <= MAX_LOSS_DB:
-        raise ValueError(f"a loss is a positive number of dB, at most {MAX_LOSS_DB:g}; {loss_db:g} is not")
-    return loss_db
+def read_path_loss(value: Any, document: Document, place: Place, locate: Locate) -> PathLoss | None:
+    """Read one loss for both polarisations, or one for each. On errors, record them and return None."""
+    errors_before = len(document.errors)
+    if _is_by_polarisation(value):
+        curves = _read_each_polarisation(value, document, place, locate)
+    else:
+        curves = _read_common_loss(value, document, place, locate)
+    return curves if len(document.errors) == errors_before else None
 
 
-def _curve(value: Any, polarisation: str, locate: Locate) -> Curve:
+def _is_by_polarisation(value: Any) -> bool:
+    """Whether this is a mapping other than a table, whose keys are frequencies and start with a digit."""
+    return isinstance(value, dict) and not all(key[:1].isdigit() for key in value)
+
+
+def _read_common_loss(value: Any, document: Document, place: Place, locate: Locate) -> PathLoss:
+    """Read one description once for each polarisation, since a file may hold a column for each."""
+    curves = {}
+    for polarisation in POLARISATIONS:
+        try:
+            curves[polarisation] = _read_curve(value, polarisation, locate)
+        except ValueError as error:
+            document.add_error(place, str(error))
+    return curves
+
+
+def _read_each_polarisation(
+    values: dict[str, Any], document: Document, place: Place, locate: Locate
+) -> PathLoss:
+    """Read {theta: ..., phi: ...}."""
+    for key in values:
+        if key not in POLARISATIONS:
+            document.add_error((*place, key), f"unknown key; {suggestion(key, POLARISATIONS)}")
+    curves = {}
+    for polarisation in POLARISATIONS:
+        if polarisation not in values:
+            document.add_error(place, f"{polarisation} is missing")
+            continue
+        try:
+            curves[polarisation] = _read_curve(values[polarisation], polarisation, locate)
+        except ValueError as error:
+            document.add_error((*place, polarisation), str(error))
+    return curves
+
+
+def _read_curve(value: Any, polarisation: str, locate: Locate) -> Curve:
+    """Read a table, a single loss or a file's name, or raise ValueError."""
     if isinstance(value, dict) and value:
-        table = floats([(read_quantity(key, "frequency"), _loss_db(loss)) for key, loss in value.items()])
-        if len(set(table[:, 0].tolist())) < len(table):
-            raise ValueError("a frequency is listed twice")
-        return make_curve(table[:, 0], table[:, 1], "the bench file")
+        return _read_table(value)
     if not isinstance(value, str):
         raise ValueError(
             "give a loss in dB, a file's name, or a table such as {3 GHz: 50.5 dB, 4 GHz: 53 dB}"
         )
     if _LOOKS_LIKE_A_NUMBER.fullmatch(value.strip()) and not value.lower().endswith(".csv"):
-        return Curve((), (_loss_db(value),))
+        return Curve((), (_read_loss_db(value),))  # no frequencies: the same loss at all of them
     return read_curve(locate(value), polarisation)
 
 
-def read_path_loss(value: Any, document: Document, place: Place, locate: Locate) -> PathLoss | None:
-    """One description for both polarisations, or one for each."""
-    each = isinstance(value, dict) and not all(key[:1].isdigit() for key in value)
-    errors_before, curves = len(document.errors), {}
-    for key in value if each else ():
-        if key not in POLARISATIONS:
-            document.add_error((*place, key), f"unknown key; {suggestion(key, POLARISATIONS)}")
-    for polarisation in POLARISATIONS:
-        try:
-            if each and polarisation not in value:
-                document.add_error(place, f"{polarisation} is missing")
-            else:
-                curves[polarisation] = _curve(value[polarisation] if each else value, polarisation, locate)
-        except (ValueError, InputError) as error:
-            document.add_error((*place, polarisation) if each else place, str(error))
-    return curves if len(document.errors) == errors_before else None
+def _read_table(table: dict[str, Any]) -> Curve:
+    """Read a mapping from frequency to loss."""
+    frequencies_hz = []
+    losses_db = []
+    for frequency, loss in table.items():
+        frequencies_hz.append(read_quantity(frequency, "frequency"))
+        losses_db.append(_read_loss_db(loss))
+    if len(set(frequencies_hz)) < len(frequencies_hz):
+        raise ValueError("a frequency is listed twice")
+    return make_curve(floats(frequencies_hz), floats(losses_db), "the bench file")
+
+
+def _read_loss_db(value: Any) -> float:
+    loss_db = read_quantity(value, "ratio")
+    if not 0 <= loss_db <= MAX_LOSS_DB:
+        raise ValueError(f"a loss is a positive number of dB, at most {MAX_LOSS_DB:g}; {loss_db:g} is not")
+    return loss_db
