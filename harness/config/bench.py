@@ -16,17 +16,20 @@ from harness.config.units import read_choice
 from harness.config.validation import shorthand_for, suggestion, validate, validate_what_can_be
 from harness.errors import InputError
 from harness.formats.text import excerpt
-from harness.quantities import POLARISATIONS
+from harness.quantities import POLARISATIONS, QUANTITIES
 from harness.resources import beside_or_shipped
 
 ROLES = ("positioner", "switch", "receiver", "generator", "tester", "dut")
 
 
 class BenchFile(Settings):
-    # A library's path would let a bench file load code. PYVISA_LIBRARY names one instead.
+    """A bench: the instruments of one chamber, and its path loss."""
+
+    # No path is accepted here, since it would let a bench file load code. Use PYVISA_LIBRARY for that.
     visa: Annotated[Literal["@py", "@ivi"], Choice] | None = Field(
         None, description="Default: what pyvisa finds."
     )
+    # Each instrument's keys are validated later, against the settings of its driver.
     positioner: dict[str, Any] | None = None
     switch: Annotated[dict[str, Any], shorthand_for("driver")] | None = None
     receiver: Annotated[dict[str, Any], shorthand_for("driver")] | None = None
@@ -41,6 +44,8 @@ class BenchFile(Settings):
 
 @dataclass(frozen=True)
 class Instrument:
+    """One instrument of a bench, with its driver found and its settings validated."""
+
     role: str
     driver: DriverType
     settings: InstrumentSettings
@@ -48,15 +53,16 @@ class Instrument:
 
 @dataclass
 class Bench:
-    """`instruments` is by name: the role's, or receiver.theta and receiver.phi where there are two."""
+    """A bench file that has been read. Its input errors, if any, are in `document`."""
 
     document: Document
     file: BenchFile
-    broken: set[str]  # top-level keys with a slip
-    stored_files: dict[str, Path] | None = None
+    broken: set[str]  # the top-level keys that have an input error
+    stored_files: dict[str, Path] | None = None  # a run folder's copies of the files that the bench names
+    # By name: the role, or receiver.theta and receiver.phi where there are two receivers.
     instruments: dict[str, Instrument] = field(default_factory=dict)
-    tester_keys_dut: bool = False
-    files_used: dict[str, Path] = field(default_factory=dict)
+    tester_keys_dut: bool = False  # whether the radio tester makes the device transmit
+    files_used: dict[str, Path] = field(default_factory=dict)  # every file that `locate` has found
 
     @property
     def positioner(self) -> PositionerSettings:
@@ -65,42 +71,111 @@ class Bench:
         return settings
 
     def receiver_name(self, polarisation: str) -> str:
+        """The name of the receiver that reads a polarisation."""
         return "receiver" if "receiver" in self.instruments else f"receiver.{polarisation}"
 
     def source_name(self, passive: bool) -> str | None:
-        name = "generator" if passive else "tester" if self.tester_keys_dut else "dut"
+        """The name of the instrument that makes the device radiate, or None if the bench has none."""
+        if passive:
+            name = "generator"
+        elif self.tester_keys_dut:
+            name = "tester"
+        else:
+            name = "dut"
         return name if name in self.instruments else None
 
     def has(self, role: str) -> bool:
-        """Also true of an instrument that has a slip of its own."""
+        """Whether the file gives a role. One with an input error counts, so it is not also called missing."""
         return role in self.broken or any(instrument.role == role for instrument in self.instruments.values())
 
     def locate(self, name: str) -> Path:
-        """A file that the bench names: its copy in a run folder, or else relative to the bench file."""
-        stored = (self.stored_files or {}).get(name)
-        self.files_used[name] = stored or beside_or_shipped(name, self.document.path.parent, "antennas")
-        return self.files_used[name]
+        """Find a file that the bench names: its copy in a run folder, or else relative to the bench file."""
+        if self.stored_files and name in self.stored_files:
+            path = self.stored_files[name]
+        else:
+            path = beside_or_shipped(name, self.document.path.parent, "antennas")
+        self.files_used[name] = path
+        return path
 
-    def path_loss(self, quantity: str) -> PathLoss | None:
-        key = "tester_path_loss" if quantity == "eis" and self.file.tester_path_loss else "path_loss"
-        if getattr(self.file, key) is None:
+    def path_loss(self, quantity_name: str) -> PathLoss | None:
+        """The loss to the instrument that measures a quantity. On errors, record them and return None."""
+        if QUANTITIES[quantity_name].instrument == "tester" and self.file.tester_path_loss:
+            return read_path_loss(
+                self.file.tester_path_loss, self.document, ("tester_path_loss",), self.locate
+            )
+        if self.file.path_loss is None:
             self.document.add_error((), "path_loss is missing")
             return None
-        return read_path_loss(getattr(self.file, key), self.document, (key,), self.locate)
+        return read_path_loss(self.file.path_loss, self.document, ("path_loss",), self.locate)
 
     def simulation(self) -> SimulationSettings | None:
+        """The simulator's settings. On errors, record them and return None."""
         return validate(SimulationSettings, self.file.simulation or {}, self.document, ("simulation",))
 
-    def _add(self, role: str, place: Place, data: Any) -> None:
-        instrument = _instrument(role, place, data, self.document)
-        if instrument is None:
-            self.broken.add(role)
-        else:
-            self.instruments[".".join(map(str, place))] = instrument
+
+def read_bench(path: Path, stored_files: dict[str, Path] | None = None) -> Bench:
+    """Read a bench file. Input errors are left in its document, to be raised together with the plan's."""
+    document = read_document(path)
+    if "measure" in document.data:
+        raise InputError.at(path, document.lines[("measure",)], "this is a plan, and a bench is wanted here")
+    file, broken = validate_what_can_be(BenchFile, document, ["positioner"])
+    bench = Bench(document, file, broken, stored_files)
+    for role in ROLES:
+        entry = getattr(file, role)
+        if entry is not None:
+            _add_role(bench, role, entry)
+    _merge_dut_into_tester(bench)
+    _check_receivers_differ(bench)
+    _check_one_way_to_set_polarisation(bench)
+    return bench
 
 
-def _instrument(role: str, place: Place, data: Any, document: Document) -> Instrument | None:
-    name = data.get("driver") if isinstance(data, dict) else None
+def _add_role(bench: Bench, role: str, entry: dict[str, Any]) -> None:
+    """Add the instruments that one top-level key describes: usually one, but maybe two or none."""
+    if role == "receiver" and set(entry) == set(POLARISATIONS):
+        for polarisation in POLARISATIONS:
+            _add_instrument(bench, role, (role, polarisation), entry[polarisation])
+    elif role == "dut" and _is_only(entry, "tester"):
+        bench.tester_keys_dut = True
+        if not bench.has("tester"):
+            bench.document.add_error(("dut",), "the bench has no tester to key the device")
+    elif role == "dut" and _is_only(entry, "none"):
+        pass  # the device transmits by itself
+    else:
+        _add_instrument(bench, role, (role,), entry)
+
+
+def _is_only(entry: dict[str, Any], word: str) -> bool:
+    """Whether an entry is this one word, as in `dut: tester`, which is read as {driver: tester}."""
+    return list(entry) == ["driver"] and read_choice(str(entry["driver"])) == word
+
+
+def _add_instrument(bench: Bench, role: str, place: tuple[str, ...], entry: Any) -> None:
+    """Add an instrument under the name of its place, or mark its role as broken."""
+    instrument = _read_instrument(role, place, entry, bench.document)
+    if instrument is None:
+        bench.broken.add(role)
+    else:
+        bench.instruments[".".join(place)] = instrument
+
+
+def _read_instrument(role: str, place: Place, entry: Any, document: Document) -> Instrument | None:
+    """Validate an entry against its driver's settings. On errors, record them and return None."""
+    driver = _read_driver(role, place, entry, document)
+    if driver is None:
+        return None
+    settings = validate(driver.settings_type, entry, document, place)
+    if driver.needs_resource and entry.get("resource") is None:
+        document.add_error(place, "resource is missing")
+        return None
+    if settings is None:
+        return None
+    return Instrument(role, driver, settings)
+
+
+def _read_driver(role: str, place: Place, entry: Any, document: Document) -> DriverType | None:
+    """Find the driver that an entry names. On an error, record it and return None."""
+    name = entry.get("driver") if isinstance(entry, dict) else None
     if not isinstance(name, str):
         document.add_error(place, f"driver is missing; choose from {', '.join(driver_names(role))}")
         return None
@@ -114,47 +189,34 @@ def _instrument(role: str, place: Place, data: Any, document: Document) -> Instr
     if driver is None:
         advice = suggestion(name, [known for known in driver_names(role) if known != name])
         document.add_error((*place, "driver"), f"{excerpt(name)} is not a {role} driver; {advice}")
-        return None
-    settings = validate(driver.settings_type, data, document, place)
-    if driver.needs_resource and data.get("resource") is None:
-        document.add_error(place, "resource is missing")
-        return None
-    return Instrument(role, driver, settings) if settings else None
+    return driver
 
 
-def read_bench(path: Path, stored_files: dict[str, Path] | None = None) -> Bench:
-    """Slips are left in the bench's document, to be raised with the plan's."""
-    document = read_document(path)
-    if "measure" in document.data:
-        raise InputError.at(path, document.lines["measure",], "this is a plan, and a bench is wanted here")
-    file, broken = validate_what_can_be(BenchFile, document, ["positioner"])
-    bench = Bench(document, file, broken, stored_files)
-    for role in ROLES:
-        data = getattr(file, role)
-        if role == "receiver" and data and set(data) == set(POLARISATIONS):
-            for polarisation in POLARISATIONS:
-                bench._add(role, (role, polarisation), data[polarisation])
-        elif (
-            role == "dut"
-            and data
-            and list(data) == ["driver"]
-            and read_choice(str(data["driver"])) in ("tester", "none")
-        ):
-            bench.tester_keys_dut = read_choice(data["driver"]) == "tester"
-            if bench.tester_keys_dut and not bench.has("tester"):
-                document.add_error(("dut",), "the bench has no tester to key the device")
-        elif data is not None:
-            bench._add(role, (role,), data)
-    instruments = bench.instruments
-    if "dut" in instruments and "tester" in instruments:
-        dut, tester = instruments["dut"], instruments["tester"]
-        if (dut.driver, dut.settings.resource) == (tester.driver, tester.settings.resource):
-            bench.tester_keys_dut = bool(instruments.pop("dut"))
-    pair = [instruments[name].settings for name in ("receiver.theta", "receiver.phi") if name in instruments]
-    if len(pair) == 2 and pair[0] == pair[1] and pair[0].resource:
-        document.add_error(("receiver", "phi"), "both polarisations have the same receiver")
-    if "positioner" in instruments and bench.positioner.probe and "switch" in instruments:
-        document.add_error(
+def _merge_dut_into_tester(bench: Bench) -> None:
+    """Treat a `dut` with the tester's driver and address as `dut: tester`, so that it is opened only once."""
+    dut = bench.instruments.get("dut")
+    tester = bench.instruments.get("tester")
+    if dut is None or tester is None:
+        return
+    if dut.driver == tester.driver and dut.settings.resource == tester.settings.resource:
+        del bench.instruments["dut"]
+        bench.tester_keys_dut = True
+
+
+def _check_receivers_differ(bench: Bench) -> None:
+    """Refuse one receiver that is given for both polarisations: it would read the same signal twice."""
+    theta = bench.instruments.get("receiver.theta")
+    phi = bench.instruments.get("receiver.phi")
+    if theta is None or phi is None:
+        return
+    if theta.settings == phi.settings and theta.settings.resource:
+        bench.document.add_error(("receiver", "phi"), "both polarisations have the same receiver")
+
+
+def _check_one_way_to_set_polarisation(bench: Bench) -> None:
+    """Refuse a bench that has both a polarisation switch and a rotating probe."""
+    has_rotating_probe = "positioner" in bench.instruments and bench.positioner.probe is not None
+    if has_rotating_probe and "switch" in bench.instruments:
+        bench.document.add_error(
             ("switch",), "the polarisation is set by a switch or by a rotating probe, not by both"
         )
-    return bench

@@ -1,5 +1,6 @@
 """The budget file: the uncertainty of the user's equipment."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
@@ -32,10 +33,11 @@ from harness.uncertainty.budget import (
 
 MAX_TERMS = 500
 
-Size = Annotated[Decibels, Field(ge=0, le=50)]
+TermDecibels = Annotated[Decibels, Field(ge=0, le=50)]
 Distribution = Annotated[
     Literal["normal", "rectangular", "triangular", "u-shaped", "actual", "systematic"], Choice
 ]
+# The effects for which a run can derive a figure of its own.
 Effect = Annotated[
     Literal[
         "sampling",
@@ -53,24 +55,40 @@ Effect = Annotated[
 
 
 class BandValue(Settings):
+    """A term's value in one frequency range."""
+
     up_to: Hertz | None = Field(None, description="The highest frequency that the value holds for.")
-    value: Size
+    value: TermDecibels
+
+
+OneValueOrByFrequency = Annotated[
+    Annotated[TermDecibels, SIMPLE] | Annotated[tuple[BandValue, ...], LIST], BY_SHAPE
+]
 
 
 class MismatchSettings(Settings):
+    """The mismatch between a source and a load, from their VSWRs."""
+
     source_vswr: Number = Field(ge=1, le=100)
     load_vswr: Number = Field(ge=1, le=100)
-    loss: Size = Field(0.0, description="One way, between the two.")
+    loss: TermDecibels = Field(0.0, description="One way, between the two.")
 
     @property
     def standard_db(self) -> float:
-        source, load = ((vswr - 1) / (vswr + 1) for vswr in (self.source_vswr, self.load_vswr))
-        return mismatch_db(source, load, self.loss)
+        """The standard uncertainty that the mismatch causes."""
+        return mismatch_db(_reflection(self.source_vswr), _reflection(self.load_vswr), self.loss)
+
+
+def _reflection(vswr: float) -> float:
+    """The magnitude of the reflection coefficient."""
+    return (vswr - 1) / (vswr + 1)
 
 
 class TermSettings(Settings):
+    """One contribution to the uncertainty. Give one of value, mismatch, cross_polar and snr."""
+
     name: Text
-    value: Annotated[Annotated[Size, SIMPLE] | Annotated[tuple[BandValue, ...], LIST], BY_SHAPE] | None = None
+    value: OneValueOrByFrequency | None = None
     distribution: Distribution | None = None
     mismatch: MismatchSettings | None = Field(None, description="In place of value.")
     cross_polar: Decibels | None = Field(
@@ -83,8 +101,10 @@ class TermSettings(Settings):
     note: Text | None = None
 
     @model_validator(mode="after")
-    def _one_value(self) -> Self:
-        if sum(way is not None for way in (self.value, self.mismatch, self.cross_polar, self.snr)) != 1:
+    def _check_keys_agree(self) -> Self:
+        """Refuse keys that contradict each other, or that need another key."""
+        given = [way for way in (self.value, self.mismatch, self.cross_polar, self.snr) if way is not None]
+        if len(given) != 1:
             raise ValueError("give one of value, mismatch, cross_polar and snr")
         if self.value is not None and self.distribution is None:
             raise ValueError("distribution is missing")
@@ -95,37 +115,66 @@ class TermSettings(Settings):
         if self.keep and not self.effect:
             raise ValueError("keep needs the effect that this term stands for")
         if isinstance(self.value, tuple):
-            edges = [band.up_to or float("inf") for band in self.value]
-            if not edges or edges != sorted(set(edges)):
-                raise ValueError("list the values by rising up_to; only the last may have none")
+            _check_ranges_rise(self.value)
         return self
 
     def declared(self) -> DeclaredTerm:
-        values: tuple[tuple[float | None, float], ...]
-        distribution, effect, note = self.distribution, self.effect, self.note
+        """The term with its value worked out, and with the defaults that go with its way of giving it."""
         if self.mismatch:
-            values, distribution = ((None, self.mismatch.standard_db),), "actual"
-            note = note or f"VSWR {self.mismatch.source_vswr:g} and {self.mismatch.load_vswr:g}"
-        elif self.cross_polar is not None:
-            values, distribution = ((None, leakage_db(-abs(self.cross_polar))),), distribution or "u-shaped"
-            note = note or f"{abs(self.cross_polar):g} dB of isolation"
-        elif self.snr is not None:
-            values, distribution, effect = (
-                ((None, leakage_db(-self.snr)),),
-                distribution or "systematic",
-                effect or "noise",
+            return self._term(
+                values=((None, self.mismatch.standard_db),),
+                default_distribution="actual",
+                default_note=f"VSWR {self.mismatch.source_vswr:g} and {self.mismatch.load_vswr:g}",
             )
-            note = note or f"{self.snr:g} dB above the noise"
-        elif isinstance(self.value, tuple):
-            values = tuple((band.up_to, band.value) for band in self.value)
-        else:
-            values = ((None, self.value or 0.0),)
+        if self.cross_polar is not None:
+            isolation_db = abs(self.cross_polar)  # data sheets give it with either sign
+            return self._term(
+                values=((None, leakage_db(-isolation_db)),),
+                default_distribution="u-shaped",
+                default_note=f"{isolation_db:g} dB of isolation",
+            )
+        if self.snr is not None:
+            return self._term(
+                values=((None, leakage_db(-self.snr)),),
+                default_distribution=SYSTEMATIC,
+                default_effect="noise",
+                default_note=f"{self.snr:g} dB above the noise",
+            )
+        if isinstance(self.value, tuple):
+            return self._term(values=tuple((band.up_to, band.value) for band in self.value))
+        assert self.value is not None
+        return self._term(values=((None, self.value),))
+
+    def _term(
+        self,
+        values: tuple[tuple[float | None, float], ...],
+        default_distribution: str | None = None,
+        default_effect: str | None = None,
+        default_note: str = "",
+    ) -> DeclaredTerm:
+        """Build the term. `values` pairs each highest frequency in Hz, or None, with a value in dB."""
+        distribution = self.distribution or default_distribution
+        assert distribution is not None  # a plain value was checked to have one
         return DeclaredTerm(
-            self.name, distribution or SYSTEMATIC, values, self.measures, effect, self.keep, note or ""
+            name=self.name,
+            distribution=distribution,
+            values_db=values,
+            measures=self.measures,
+            effect=self.effect or default_effect,
+            keep=self.keep,
+            note=self.note or default_note,
         )
 
 
+def _check_ranges_rise(bands: tuple[BandValue, ...]) -> None:
+    upper_edges_hz = [math.inf if band.up_to is None else band.up_to for band in bands]
+    if not upper_edges_hz or upper_edges_hz != sorted(set(upper_edges_hz)):
+        raise ValueError("list the values by rising up_to; only the last may have none")
+
+
 class BudgetFile(Settings):
+    """An uncertainty budget: what the equipment of one chamber contributes."""
+
     name: Text | None = None
     example: bool = Field(False, description="Results then say that the figures are not this chamber's.")
     coverage_factor: Number = Field(DEFAULT_COVERAGE_FACTOR, ge=1, le=10)
@@ -133,11 +182,14 @@ class BudgetFile(Settings):
 
 
 class BudgetChoice(Settings):
+    """The options of the `budget` command."""
+
     frequency: Hertz | None = None
     measure: MeasureName | None = None
 
 
 def load_budget(name: str | Path, folder: Path) -> Budget:
+    """Read a budget file in `folder`, or the shipped budget of that name, or raise InputError."""
     path = beside_or_shipped(name, folder, "budgets")
     if not path.exists():
         shipped = sorted(file.stem for file in (CONFIGS / "budgets").iterdir())
@@ -147,6 +199,6 @@ def load_budget(name: str | Path, folder: Path) -> Budget:
     document = read_document(path)
     budget = validate(BudgetFile, document.data, document)
     raise_input_errors(document)
-    assert budget
+    assert budget is not None
     terms = tuple(term.declared() for term in budget.terms)
     return Budget(budget.name or path.name, terms, budget.coverage_factor, budget.example)

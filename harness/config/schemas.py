@@ -15,6 +15,7 @@ from harness.resources import CONFIGS
 
 Schema = dict[str, Any]
 
+_JSON_SCHEMA_DRAFT = "https://json-schema.org/draft/2020-12/schema"
 _TEXT = {"type": "string"}
 # Keys that also take a shorter form than their model's.
 _SHORTER_FORMS: dict[str, list[Schema]] = {
@@ -24,84 +25,121 @@ _SHORTER_FORMS: dict[str, list[Schema]] = {
     "reference": [{"type": "boolean"}],
     "pattern": [_TEXT],
 }
+# The words that can stand for a whole instrument, by role.
+_ONE_WORD_FORMS = {"receiver": ["manual"], "switch": ["manual"], "dut": ["manual", "tester", "none"]}
+
+
+def schema_files() -> dict[str, str]:
+    """The text of each schema, by its file's name."""
+    schemas = {"plan": _plan_schema(), "bench": _bench_schema(), "budget": BudgetFile.model_json_schema()}
+    files = {}
+    for name, schema in schemas.items():
+        content = {"$schema": _JSON_SCHEMA_DRAFT, **_loosened(schema)}
+        files[f"{name}.json"] = json.dumps(content, indent=1, sort_keys=True) + "\n"
+    return files
+
+
+def _plan_schema() -> Schema:
+    """The plan's schema, in which `measure` is a name, an entry, or a list of either."""
+    schema = Plan.model_json_schema()
+    name = schema["$defs"]["MeasurementEntry"]["properties"]["type"]
+    name_or_entry = {"anyOf": [name, {"$ref": "#/$defs/MeasurementEntry"}]}
+    schema["properties"]["measure"] = {"anyOf": [name_or_entry, {"type": "array", "items": name_or_entry}]}
+    schema["required"] = ["measure"]
+    return schema
+
+
+def _bench_schema() -> Schema:
+    """The bench's schema, in which an instrument's keys depend on its driver."""
+    settings_by_role = {role: _settings_by_driver(role) for role in BUILT_IN}
+    models: list[type[BaseModel]] = [SimulationSettings]
+    for settings in settings_by_role.values():
+        models += settings.values()
+    references, definitions = models_json_schema([(model, "validation") for model in dict.fromkeys(models)])
+
+    schema: Schema = BenchFile.model_json_schema() | definitions
+    schema["required"] = ["positioner"]
+    schema["properties"]["simulation"] = references[SimulationSettings, "validation"]
+    for role, settings in settings_by_role.items():
+        by_driver = {name: references[model, "validation"] for name, model in settings.items()}
+        schema["$defs"][role] = _instrument_schema(by_driver)
+        schema["properties"][role] = {"anyOf": _forms_of_role(role)}
+    return schema
+
+
+def _settings_by_driver(role: str) -> dict[str, type[BaseModel]]:
+    """The settings model of each built-in driver for a role."""
+    models: dict[str, type[BaseModel]] = {}
+    for name in BUILT_IN[role]:
+        driver = find_driver(role, name)
+        if driver is not None:
+            models[name] = driver.settings_type
+    return models
+
+
+def _instrument_schema(schema_by_driver: dict[str, Schema]) -> Schema:
+    """Apply each built-in driver's schema where it is named. Another package's driver may have any keys."""
+    conditions = [
+        {"if": {"properties": {"driver": {"const": name}}, "required": ["driver"]}, "then": schema}
+        for name, schema in schema_by_driver.items()
+    ]
+    return {
+        "type": "object",
+        "properties": {"driver": {"type": "string", "examples": list(schema_by_driver)}},
+        "required": ["driver"],
+        "allOf": conditions,
+    }
+
+
+def _forms_of_role(role: str) -> list[Schema]:
+    """The ways to write a role: as an instrument, and for some as one word or as a pair of instruments."""
+    instrument = {"$ref": f"#/$defs/{role}"}
+    forms: list[Schema] = [instrument]
+    if role in _ONE_WORD_FORMS:
+        forms.append({"enum": _ONE_WORD_FORMS[role]})
+    if role == "receiver":
+        pair = {"theta": instrument, "phi": instrument}
+        forms.append({"type": "object", "properties": pair, "required": list(pair)})
+    return forms
 
 
 def _loosened(schema: Any) -> Any:
+    """A copy of pydantic's schema that also accepts the short forms and letter cases that we read."""
     if isinstance(schema, list):
         return [_loosened(item) for item in schema]
     if not isinstance(schema, dict):
         return schema
-    loose = {
-        key: _loosened(value) for key, value in schema.items() if key != "title" or not isinstance(value, str)
-    }
-    for key, own in loose.get("properties", {}).items():
-        if key in _SHORTER_FORMS:
-            loose["properties"][key] = {
-                "anyOf": [own, *_SHORTER_FORMS[key]],
-                "description": own.get("description", ""),
-            }
-    if choices := loose.pop("enum", None):  # offered as they are, and taken in any letter case
-        any_case = ("".join(f"[{c}{c.upper()}]" if c.isalpha() else c for c in choice) for choice in choices)
-        loose["anyOf"] = [{"enum": choices}, {"type": "string", "pattern": f"^({'|'.join(any_case)})$"}]
+
+    loose = {key: _loosened(value) for key, value in schema.items()}
+    if isinstance(loose.get("title"), str):
+        del loose["title"]  # only the Python name, which means nothing to the user
+    _allow_shorter_forms(loose.get("properties", {}))
+    if "enum" in loose:
+        choices = loose.pop("enum")
+        # Editors offer the choices of the enum, and the pattern accepts them in any letter case.
+        loose["anyOf"] = [{"enum": choices}, {"type": "string", "pattern": _any_case_pattern(choices)}]
     if "oneOf" in loose:
-        loose["anyOf"] = loose.pop("oneOf")
+        loose["anyOf"] = loose.pop("oneOf")  # a value may now fit more than one form
     return loose
 
 
-def _plan() -> Schema:
-    schema = Plan.model_json_schema()
-    entry = schema["$defs"]["MeasurementEntry"]
-    one = {"anyOf": [entry["properties"]["type"], {"$ref": "#/$defs/MeasurementEntry"}]}
-    schema["properties"]["measure"] = {"anyOf": [one, {"type": "array", "items": one}]}
-    return schema | {"required": ["measure"]}
-
-
-def _bench() -> Schema:
-    drivers = {role: {name: find_driver(role, name) for name in names} for role, names in BUILT_IN.items()}
-    settings = {
-        role: {name: d.settings_type for name, d in found.items() if d} for role, found in drivers.items()
-    }
-    models: list[type[BaseModel]] = [
-        SimulationSettings,
-        *(model for found in settings.values() for model in found.values()),
-    ]
-    references, definitions = models_json_schema([(model, "validation") for model in dict.fromkeys(models)])
-    schema: Schema = BenchFile.model_json_schema() | definitions | {"required": ["positioner"]}
-    for role, found in settings.items():
-        by_driver = [
-            {
-                "if": {"properties": {"driver": {"const": name}}, "required": ["driver"]},
-                "then": references[model, "validation"],
+def _allow_shorter_forms(properties: dict[str, Schema]) -> None:
+    for key, shorter_forms in _SHORTER_FORMS.items():
+        if key in properties:
+            full_form = properties[key]
+            properties[key] = {
+                "anyOf": [full_form, *shorter_forms],
+                "description": full_form.get("description", ""),
             }
-            for name, model in found.items()
-        ]
-        driver = {"type": "string", "examples": list(found)}
-        schema["$defs"][role] = {
-            "type": "object",
-            "properties": {"driver": driver},
-            "required": ["driver"],
-            "allOf": by_driver,
-        }
-        one = {"$ref": f"#/$defs/{role}"}
-        pair: Schema = {
-            "type": "object",
-            "properties": {"theta": one, "phi": one},
-            "required": ["theta", "phi"],
-        }
-        short: Schema = {"enum": ["manual", "tester", "none"] if role == "dut" else ["manual"]}
-        forms: list[Schema] = {"receiver": [short, pair], "switch": [short], "dut": [short]}.get(role, [])
-        schema["properties"][role] = {"anyOf": [one, *forms]}
-    schema["properties"]["simulation"] = references[SimulationSettings, "validation"]
-    return schema
 
 
-def schema_files() -> dict[str, str]:
-    schemas = {"plan": _plan(), "bench": _bench(), "budget": BudgetFile.model_json_schema()}
-    draft = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return {
-        f"{name}.json": json.dumps(draft | _loosened(schema), indent=1, sort_keys=True) + "\n"
-        for name, schema in schemas.items()
-    }
+def _any_case_pattern(choices: list[str]) -> str:
+    """A regular expression such as ^([tT][rR][pP]|...)$, since JSON Schema has no flag to ignore case."""
+    alternatives = []
+    for choice in choices:
+        parts = [f"[{letter}{letter.upper()}]" if letter.isalpha() else letter for letter in choice]
+        alternatives.append("".join(parts))
+    return f"^({'|'.join(alternatives)})$"
 
 
 if __name__ == "__main__":

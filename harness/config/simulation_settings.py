@@ -20,7 +20,7 @@ FaultKind = Literal[
     "dropped-call",
     "dead-device",
 ]
-# The instruments that each kind can strike; the others can strike any.
+# The instruments that a kind of fault can affect. A kind that is not listed can affect any.
 FAULT_TARGETS = {
     "overload": ("receiver",),
     "dead-device": ("receiver", "tester"),
@@ -31,22 +31,30 @@ FAULT_TARGETS = {
 
 
 class FaultSettings(Settings):
+    """A fault for the simulator to inject. Give after or rate."""
+
     kind: Annotated[FaultKind, Choice]
     instrument: Annotated[Literal["positioner", "switch", "receiver", "tester", "generator", "dut"], Choice]
-    after: Count | None = Field(None, ge=0, description="So many moves, throws or readings go well first.")
+    after: Count | None = Field(
+        None, ge=0, description="How many moves, switchings or readings succeed first."
+    )
     count: Count = Field(1, ge=1, description="How many in a row fail.")
     rate: Number | None = Field(None, ge=0, le=1, description="In place of after: the chance for each.")
 
     @model_validator(mode="after")
-    def _possible(self) -> Self:
+    def _check_fault_is_possible(self) -> Self:
+        """Refuse a fault that does not say when it happens, or that its instrument cannot have."""
         if (self.after is None) == (self.rate is None):
             raise ValueError("give after or rate")
-        if self.instrument not in FAULT_TARGETS.get(self.kind, (self.instrument,)):
-            raise ValueError(f"{self.kind} strikes only a {' or '.join(FAULT_TARGETS[self.kind])}")
+        targets = FAULT_TARGETS.get(self.kind)
+        if targets is not None and self.instrument not in targets:
+            raise ValueError(f"{self.kind} affects only a {' or '.join(targets)}")
         return self
 
 
 class SimulatedDeviceSettings(PatternSettings):
+    """The simulated device under test: its pattern, and its true figures."""
+
     trp: Dbm | None = Field(None, description="Default: a file's own power, or 23 dBm.")
     trs: Dbm | None = Field(None, description="Default: a file's own sensitivity, or -100 dBm.")
     efficiency: Decibels | None = Field(
@@ -57,10 +65,12 @@ class SimulatedDeviceSettings(PatternSettings):
     )
     drift: Decibels = Field(0.0, description="The change of power in an hour.")
     waterfall: Decibels = Field(1.0, gt=0, description="From 95 % throughput down to 50 %.")
-    drop_margin: Decibels = Field(10.0, gt=0, description="So far under the threshold, the call drops.")
+    drop_margin: Decibels = Field(10.0, gt=0, description="How far under the threshold the call drops.")
 
 
 class SimulationSettings(Settings):
+    """What the simulated chamber holds, and how it misbehaves. A real run ignores this."""
+
     dut: Annotated[SimulatedDeviceSettings, shorthand_for("pattern")] = Field(
         default_factory=SimulatedDeviceSettings
     )

@@ -1,6 +1,6 @@
 import pytest
 
-from harness.config.document import read_document
+from harness.config.document import MAX_YAML_BYTES, read_document
 from harness.config.units import read_quantity
 from harness.errors import InputError
 from tests.support import BENCH, TESTER, instrument, positioner
@@ -10,13 +10,19 @@ measure: trp
 frequencies: [3.55 GHz]
 grid: {type: constant-step, step: 30}
 """
+# Each line repeats the one before it twice, so the last stands for 2**61 values.
+DOUBLING_ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60))
 
 
-def test_every_slip_is_reported_at_once(lab):
+def test_every_input_error_is_reported_at_once(lab):
     plan = lab.write(
         "plan.yaml",
-        "measure: trp\nfrequencies: [5 GHz]\ngrid: {type: constant-step, step: 17}\nlimts: "
-        "{min: 3}\ndut: {size: 15 dB}\nmeasure: trp\n",
+        "measure: trp\n"
+        "frequencies: [5 GHz]\n"
+        "grid: {type: constant-step, step: 17}\n"
+        "limts: {min: 3}\n"
+        "dut: {size: 15 dB}\n"
+        "measure: trp\n",
     )
     bench = lab.bench(receiver=None, path_loss={"3 GHz": 50, "4 GHz": 52})
     lines = lab.refusal("run", plan, "--bench", bench, "--out", "never").splitlines()
@@ -29,7 +35,8 @@ def test_every_slip_is_reported_at_once(lab):
         "line 1: receiver is missing",
     ]
     assert len(lines) == len(expected)
-    assert all(text in line for text, line in zip(expected, lines, strict=True))
+    for text, line in zip(expected, lines, strict=True):
+        assert text in line
     assert not (lab.folder / "never").exists()
 
 
@@ -64,7 +71,7 @@ def test_every_slip_is_reported_at_once(lab):
         ({"measure": ["trp", "coverage"], "limits": {"min": 1}}, "give each its own limits"),
     ],
 )
-def test_plan_slips(lab, changes, cause):
+def test_an_error_in_a_plan_is_named(lab, changes, cause):
     message = lab.refusal("check", lab.plan(**changes), "--bench", lab.bench())
     assert cause in message
     assert ".yaml, line " in message
@@ -105,10 +112,10 @@ def test_plan_slips(lab, changes, cause):
         ({"path_loss": None}, "path_loss is missing"),
         ({"simulation": {"dut": {"pattern": "dipol"}}}, "did you mean 'dipole'"),
         ({"simulation": {"dut": {"pattern": "dipole", "rows": 3}}}, "does not take rows"),
-        ({"simulation": {"faults": [{"kind": "stall", "instrument": "switch", "after": 1}]}}, "strikes only"),
+        ({"simulation": {"faults": [{"kind": "stall", "instrument": "switch", "after": 1}]}}, "affects only"),
     ],
 )
-def test_bench_slips(lab, changes, cause):
+def test_an_error_in_a_bench_is_named(lab, changes, cause):
     message = lab.refusal("run", lab.plan(), "--bench", lab.bench(**changes), "--simulate")
     assert cause in message
     assert ".yaml, line " in message
@@ -124,15 +131,13 @@ def test_yaml_as_windows_saves_it(lab, encoding):
     assert "TRS" in shown
 
 
-def test_yamls_own_traps_are_mended(lab):
-    data = read_document(
-        lab.write("a.yaml", "a: 2.4e9\nb: ON\nc: 010\nbase: &x {d: 1}\nmore: {<<: *x, e: 2}")
-    ).data
-    assert (read_quantity(data["a"], "frequency"), data["b"], read_quantity(data["c"], "angle")) == (
-        2.4e9,
-        "ON",
-        10,
-    )
+def test_scalars_stay_text_and_merge_keys_work(lab):
+    """YAML 1.1 would read 2.4e9 as text, ON as true, and 010 as octal for 8."""
+    path = lab.write("a.yaml", "a: 2.4e9\nb: ON\nc: 010\nbase: &x {d: 1}\nmore: {<<: *x, e: 2}")
+    data = read_document(path).data
+    assert read_quantity(data["a"], "frequency") == 2.4e9
+    assert data["b"] == "ON"
+    assert read_quantity(data["c"], "angle") == 10
     assert data["more"] == {"d": "1", "e": "2"}
 
 
@@ -141,15 +146,12 @@ def test_yamls_own_traps_are_mended(lab):
     [
         ("a: !!python/object/apply:os.getcwd []", "tag"),
         ("a: " + "[" * 30 + "]" * 30, "nests deeper"),
-        (
-            "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(60)),
-            "expands to",
-        ),
+        (DOUBLING_ALIASES, "expands to"),
         ("a: &a [*a]", "names no anchor"),
         ("a:\n\tb: 1", "not tabs"),
         ("a: 1\n---\nb: 2", "second YAML document"),
         ("", "empty"),
-        ("#" * 2_000_001, "the limit is"),
+        ("#" * (MAX_YAML_BYTES + 1), "the limit is"),
     ],
     ids=lambda value: value[:20],
 )
@@ -165,6 +167,9 @@ def test_hostile_yaml_is_refused(lab, text, cause):
         ("200ms", "time", 0.2),
         ("15 cm", "length", 0.15),
         ("100 mW", "power", 20),
+        ("-10 dBW", "power", 20),
+        ("10 %", "efficiency", -10),
+        ("1 rpm", "speed", 6),
         ("\u221281.2 dBm", "power", -81.2),
         ("15°", "angle", 15),
     ],

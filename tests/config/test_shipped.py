@@ -7,25 +7,26 @@ import yaml
 from harness.config.schemas import schema_files
 from harness.resources import CONFIGS
 
+# Each shipped plan, and the shipped bench that it runs on.
 EXAMPLES = {"trp": "simulated", "fr1": "templates", "fr2": "fr2-range", "passive": "rotator"}
 
 
 def test_the_schemas_are_current():
     for name, text in schema_files().items():
-        assert json.loads((CONFIGS / "schemas" / name).read_text()) == json.loads(text), (
-            "python -m harness.config.schemas"
-        )
+        shipped = json.loads((CONFIGS / "schemas" / name).read_text())
+        assert shipped == json.loads(text), "write them again: python -m harness.config.schemas"
 
 
 @pytest.mark.parametrize(
     ("schema", "folder"), [("plan", "plans"), ("bench", "benches"), ("budget", "budgets")]
 )
-def test_the_schemas_take_the_examples_and_refuse_a_slip(schema, folder):
+def test_the_schemas_take_the_examples_and_refuse_an_unknown_key(schema, folder):
     validator = jsonschema.Draft202012Validator(json.loads(schema_files()[f"{schema}.json"]))
     for path in [*(CONFIGS / folder).iterdir(), *(CONFIGS / "starter").glob(f"{schema}.yaml")]:
+        # PyYAML would read a relay's NO (normally open) as false, which editors and our reader do not.
         data = yaml.safe_load(path.read_text().replace(": NO}", ': "NO"}'))
         validator.validate(data)
-        assert not validator.is_valid(data | {"slip": 1})
+        assert not validator.is_valid(data | {"no_such_key": 1})
 
 
 def test_every_example_is_run_here():
@@ -37,6 +38,7 @@ def test_every_example_is_run_here():
     ("plan", "true_total_db"), [("trp", 23), ("fr1", 23), ("fr2", 21), ("passive", -0.5)]
 )
 def test_examples_run(lab, plan, true_total_db):
+    """The true value is the `trp` or `efficiency` of the bench's simulated device."""
     results = lab.json("run", plan, "--bench", EXAMPLES[plan], "--simulate", "--no-html")["results"]
     trp = next(result for result in results if result["measure"] in ("trp", "efficiency"))
     assert trp["value"] == pytest.approx(true_total_db, abs=2 * trp["uncertainty"]["sampling_db"])
@@ -44,10 +46,6 @@ def test_examples_run(lab, plan, true_total_db):
 
 def test_the_starter_files_run_and_are_never_overwritten(lab):
     lab.cli("init", "my lab")
-    assert (
-        lab.json("run", "my lab/plan.yaml", "--bench", "my lab/bench.yaml", "--simulate", "--no-html")[
-            "verdict"
-        ]
-        == "pass"
-    )
+    result = lab.json("run", "my lab/plan.yaml", "--bench", "my lab/bench.yaml", "--simulate", "--no-html")
+    assert result["verdict"] == "pass"
     assert "never overwritten" in lab.refusal("init", "my lab")
