@@ -1,30 +1,37 @@
-"""Grids, grid studies and advice, from the command line's options."""
+"""Grid studies: a grid's error over random orientations of a known pattern.
 
-import contextlib
-from collections.abc import Iterator, Mapping
+`Study` holds what all studies share. Each kind of study is one subclass, listed in `_STUDIES`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from drivers.settings import Choice, Count, Decibels, Degrees, Settings
-from harness.config.grid_settings import GridSettings, PatternSettings, Policy, Rule
+from drivers.settings import Choice, Count, Degrees, Settings
+from harness.api.gridding import as_option_error, make_grid, measured_weights, pattern_settings, rule_for
+from harness.config.grid_settings import Policy, Rule
 from harness.config.units import read_choice
-from harness.config.validation import Hertz, Metres, validate_options
 from harness.errors import InputError
-from harness.sphere.directions import Floats, Mask, SphereError, wavelengths
+from harness.sphere.directions import Floats, Mask
 from harness.sphere.grid import Grid
-from harness.sphere.quadrature import choose_rule, fitting_rules, weights_of
-from harness.sphere.unreachable import apply_policy
+from harness.sphere.patterns import Pattern
+from harness.sphere.quadrature import fitting_rules
 from harness.uncertainty import study
-from harness.uncertainty.advice import Advice, advise
+from harness.uncertainty.study import ErrorStatistics
 
-_MOST_SEARCHED_TRIALS = 20_000
+_MAX_TRIALS_WITH_SEARCH = 20_000  # a judgement: each of these trials runs a local search, which is slow
 _RULES_COMPARED = ("sin-theta", "trapezoid", "surface-weighted", "clenshaw-curtis")
+_BEAM_THETA_COUNT = 121  # from pole to pole in steps of 1.5 degrees
 
 
 class StudySettings(Settings):
+    """The options of the `study` command, other than those of the grid and the pattern."""
+
     quadrature: Rule | None = None
     unreachable: Policy = "extrapolate"
     trials: Count | None = Field(None, ge=2, le=study.MAX_TRIALS)
@@ -35,133 +42,150 @@ class StudySettings(Settings):
     search: bool = True
 
 
-class _AdviceSettings(Settings):
-    size: Metres
-    frequency: Hertz
-    target: Decibels = Field(ge=0.001, le=3)
+@dataclass(frozen=True)
+class StudyResult:
+    """What the trials of a study found."""
+
+    statistics: ErrorStatistics
+    points: float  # measured in a trial; a mean, where the number varies
+    method: str  # how a trial turns its points into a value, in words
 
 
-@contextlib.contextmanager
-def _as_input_error() -> Iterator[None]:
-    try:
-        yield
-    except SphereError as error:
-        flag = (
-            f"--{error.option.replace('_', '-')}: " if error.option and error.option != "unreachable" else ""
-        )
-        raise InputError(f"{flag}{error}") from None
+@dataclass(frozen=True)
+class Study(ABC):
+    """One pattern on one grid, ready for its trials."""
 
+    settings: StudySettings
+    title: str
+    pattern: Pattern
+    grid: Grid
+    measured: Mask  # the grid points that the positioner reaches
+    rule: str
+    weights: Floats
 
-def _pattern_settings(options: Mapping[str, Any]) -> PatternSettings:
-    return validate_options(PatternSettings, {"pattern": "3gpp-8x2", **options}, as_flags=True)
+    @abstractmethod
+    def run(self) -> StudyResult:
+        """Run the trials."""
 
-
-def make_grid(grid_type: str, options: Mapping[str, Any], pattern_options: Mapping[str, Any]) -> Grid:
-    pattern = _pattern_settings(pattern_options) if pattern_options else None
-    settings = validate_options(
-        GridSettings, {"type": grid_type, **options, "pattern": pattern}, as_flags=True
-    )
-    with _as_input_error():
-        return settings.build(Path())
-
-
-def weighted(grid: Grid, quadrature: str | None, policy: str | None, measured: Mask) -> tuple[str, Floats]:
-    wanted = validate_options(StudySettings, {"quadrature": quadrature}, as_flags=True).quadrature
-    with _as_input_error():
-        rule = choose_rule(grid, wanted)
-        return rule, apply_policy(grid, weights_of(grid, rule), measured, policy or "extrapolate")
-
-
-class Study:
-    """An optimised grid is made for its size or the reference array, not for the pattern studied."""
-
-    def __init__(
-        self,
-        grid_type: str,
-        grid_options: Mapping[str, Any],
-        pattern_options: Mapping[str, Any],
-        settings: StudySettings,
-    ) -> None:
-        self.settings, for_peak = settings, settings.measure == "beam-peak"
-        seeded = read_choice(grid_type) == "charged-particle"
-        described = _pattern_settings(pattern_options)
-        with _as_input_error():
-            self.pattern = described.build(Path())
-        self.grid = grid = make_grid(
-            grid_type, {**grid_options, "seed": settings.seed if seeded else None}, {}
-        )
-        self.measured = grid.within(settings.theta_min, settings.theta_max)
-        self.rule, weights = weighted(grid, settings.quadrature, settings.unreachable, self.measured)
-        self.points: float = int(self.measured.sum())
-        trials = settings.trials or (1_000 if for_peak else 10_000)
-        most = min(
-            study.MAX_EVALUATIONS // len(grid),
-            _MOST_SEARCHED_TRIALS if for_peak and settings.search else study.MAX_TRIALS,
-        )
-        if trials > most:
-            raise InputError(f"--trials: this study is limited to {most:,} trials")
-        if for_peak:
-            self.statistics, self.points = study.peak_errors(
-                grid, self.measured, self.pattern, trials, settings.seed, settings.search
-            )
-            self.method = "beam peak, " + (
-                "with a local search" if settings.search else "from the grid alone"
-            )
-        else:
-            self.statistics = study.total_errors(grid, weights, self.pattern, trials, settings.seed)
-            self.method = self.rule + ("" if self.measured.all() else f", {settings.unreachable}")
-        extras = "".join(f", {key} {value}" for key, value in pattern_options.items() if key != "pattern")
-        self.title = f"{described.pattern}{extras} on {grid.description}"
-
-    def by_beam_theta(self) -> tuple[Floats, dict[str, Floats]]:
-        fitting = fitting_rules(self.grid)
-        rules = [rule for rule in _RULES_COMPARED if rule in fitting] or fitting
-        beam_theta_deg = np.linspace(0, 180, 121)
-        weights = {
-            rule: weighted(self.grid, rule, self.settings.unreachable, self.measured)[1]
-            for rule in (*rules, self.rule)
-        }
-        return beam_theta_deg, {
-            rule: study.errors_by_beam_theta(self.grid, w, self.pattern, beam_theta_deg)
-            for rule, w in weights.items()
-        }
-
-    def to_dict(self) -> dict[str, Any]:
-        found = self.statistics
-        figures = {
-            "mean_db": found.mean_db,
-            "std_db": found.std_db,
-            "min_db": found.min_db,
-            "max_db": found.max_db,
-        }
-        if self.settings.measure == "beam-peak":
-            figures["shortfall_95_db"] = round(abs(found.quantile_db(0.05)), 3)
+    def to_dict(self, result: StudyResult) -> dict[str, Any]:
+        """The result for JSON."""
+        statistics = result.statistics
         return {
-            **figures,
-            "points": self.points,
-            "trials": found.trials,
+            "mean_db": statistics.mean_db,
+            "std_db": statistics.std_db,
+            "min_db": statistics.min_db,
+            "max_db": statistics.max_db,
+            "points": result.points,
+            "trials": statistics.trials,
             "grid": self.grid.description,
             "quadrature": self.rule,
         }
 
-    def lines(self) -> Iterator[str]:
-        found = self.statistics
-        yield self.title
-        yield f"{self.method}; {round(self.points, 1):,} points; {found.trials:,} random orientations"
-        yield f"  Mean error          {found.mean_db:+.3f} dB"
-        yield f"  Standard deviation   {found.std_db:.3f} dB"
-        yield f"  Minimum             {found.min_db:+.3f} dB"
-        yield f"  Maximum             {found.max_db:+.3f} dB"
-        if self.settings.measure == "beam-peak":
-            yield f"  95 % fall short by at most {abs(found.quantile_db(0.05)):.3f} dB"
+    def lines(self, result: StudyResult) -> list[str]:
+        """The result for a terminal."""
+        statistics = result.statistics
+        return [
+            self.title,
+            f"{result.method}; {round(result.points, 1):,} points; {statistics.trials:,} random orientations",
+            f"  Mean error          {statistics.mean_db:+.3f} dB",
+            f"  Standard deviation   {statistics.std_db:.3f} dB",
+            f"  Minimum             {statistics.min_db:+.3f} dB",
+            f"  Maximum             {statistics.max_db:+.3f} dB",
+        ]
+
+    def errors_by_beam_theta(self) -> tuple[Floats, dict[str, Floats]]:
+        """The beam's thetas in degrees, and for each of several rules the TRP errors in dB at them."""
+        fitting = fitting_rules(self.grid)
+        rules = [rule for rule in _RULES_COMPARED if rule in fitting]
+        if not rules:
+            rules = list(fitting)
+        if self.rule not in rules:
+            rules.append(self.rule)
+
+        beam_theta_deg = np.linspace(0, 180, _BEAM_THETA_COUNT)
+        errors_db = {}
+        for rule in rules:
+            weights = measured_weights(self.grid, rule, self.measured, self.settings.unreachable)
+            errors_db[rule] = study.errors_by_beam_theta(self.grid, weights, self.pattern, beam_theta_deg)
+        return beam_theta_deg, errors_db
+
+    def _trial_count(self, default: int, limit: int = study.MAX_TRIALS) -> int:
+        """The number of trials to run. Raises InputError if they would take too long."""
+        trials = self.settings.trials or default
+        limit = min(limit, study.MAX_EVALUATIONS // len(self.grid))
+        if trials > limit:
+            raise InputError(f"--trials: this study is limited to {limit:,} trials")
+        return trials
 
 
-def advise_on(options: Mapping[str, Any]) -> tuple[float, float, list[Advice]]:
-    """The size in wavelengths, the target in dB, and the advice."""
-    settings = validate_options(_AdviceSettings, options, as_flags=True)
-    size_wavelengths = wavelengths(settings.size, settings.frequency)
-    with _as_input_error():
-        found = advise(size_wavelengths, settings.target)
-    if not found:
-        raise InputError(f"--target: no grid was found that holds {settings.target:g} dB")
-    return size_wavelengths, settings.target, found
+class _TrpStudy(Study):
+    """How far the integrated power is from the true TRP."""
+
+    def run(self) -> StudyResult:
+        trials = self._trial_count(default=10_000)
+        statistics = study.total_errors(self.grid, self.weights, self.pattern, trials, self.settings.seed)
+        method = self.rule if self.measured.all() else f"{self.rule}, {self.settings.unreachable}"
+        return StudyResult(statistics, int(self.measured.sum()), method)
+
+
+class _BeamPeakStudy(Study):
+    """How far the peak that is found falls short of the true peak."""
+
+    def run(self) -> StudyResult:
+        if self.settings.search:
+            limit = _MAX_TRIALS_WITH_SEARCH
+            method = "beam peak, with a local search"
+        else:
+            limit = study.MAX_TRIALS
+            method = "beam peak, from the grid alone"
+        trials = self._trial_count(default=1_000, limit=limit)
+        statistics, mean_points = study.peak_errors(
+            self.grid, self.measured, self.pattern, trials, self.settings.seed, self.settings.search
+        )
+        return StudyResult(statistics, mean_points, method)
+
+    def to_dict(self, result: StudyResult) -> dict[str, Any]:
+        return {**super().to_dict(result), "shortfall_95_db": round(self._shortfall_95_db(result), 3)}
+
+    def lines(self, result: StudyResult) -> list[str]:
+        shortfall = f"  95 % fall short by at most {self._shortfall_95_db(result):.3f} dB"
+        return [*super().lines(result), shortfall]
+
+    @staticmethod
+    def _shortfall_95_db(result: StudyResult) -> float:
+        """The shortfall that 95 % of trials stay within. Errors are negative, so it is the 5 % quantile."""
+        return abs(result.statistics.quantile_db(0.05))
+
+
+_STUDIES: dict[str, type[Study]] = {"trp": _TrpStudy, "beam-peak": _BeamPeakStudy}
+
+
+def prepare_study(
+    grid_type: str,
+    grid_options: Mapping[str, Any],
+    pattern_options: Mapping[str, Any],
+    settings: StudySettings,
+) -> Study:
+    """Make the pattern, the grid and its weights for the kind of study that the settings ask for."""
+    described_pattern = pattern_settings(pattern_options)
+    with as_option_error():
+        pattern = described_pattern.build(Path())
+
+    if read_choice(grid_type) == "charged-particle":
+        grid_options = {**grid_options, "seed": settings.seed}  # for its random start
+    # An optimised grid is made for its size or for the reference array, never for the pattern studied.
+    grid = make_grid(grid_type, grid_options, pattern_options={})
+    measured = grid.within(settings.theta_min, settings.theta_max)
+    rule = rule_for(grid, settings.quadrature)
+
+    model_options = [f"{key} {value}" for key, value in pattern_options.items() if key != "pattern"]
+    pattern_description = ", ".join([described_pattern.pattern, *model_options])
+    return _STUDIES[settings.measure](
+        settings=settings,
+        title=f"{pattern_description} on {grid.description}",
+        pattern=pattern,
+        grid=grid,
+        measured=measured,
+        rule=rule,
+        weights=measured_weights(grid, rule, measured, settings.unreachable),
+    )

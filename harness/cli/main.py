@@ -8,23 +8,26 @@ from typing import Annotated, Any
 
 import typer
 
-from harness.cli import benches, budget, console, grids, init, integrate, measuring
+from harness.cli import advise, benches, budget, console, grids, init, integrate, measuring
 from harness.errors import BenchError, InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
+# The commands, under the headings that --help shows.
 _PANELS: dict[str, list[Callable[..., None]]] = {
     "Measure": [init.init, measuring.check, measuring.run, measuring.resume, measuring.report],
     "Look after a bench": [benches.probe, benches.calibrate, benches.sim],
-    "Compute": [integrate.integrate, budget.budget, grids.grid, grids.study, grids.advise],
+    "Compute": [integrate.integrate, budget.budget, grids.grid, grids.study, advise.advise],
 }
 
 
 def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command so that an expected error gives its message and exit status, and no traceback."""
+
     @wraps(command)
-    def guarded(**given: Any) -> None:
+    def guarded(**arguments: Any) -> None:
         try:
-            command(**given)
+            command(**arguments)
         except InputError as error:
             console.tell(str(error))
             raise typer.Exit(console.BAD_INPUT) from None
@@ -66,7 +69,9 @@ def _options(
 
 
 def main() -> None:
+    """Run the command line."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a cp1252 console lacks many a user's letters
+            # A Windows console in cp1252 cannot show every letter of a user's names.
+            stream.reconfigure(errors="backslashreplace")
     app(prog_name="ota-harness")
