@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from harness.analysis.results import Average, MeasurementResult, Result
@@ -10,44 +11,82 @@ from harness.analysis.verdicts import FAIL, INCONCLUSIVE, PASS, Grounds, judge
 from harness.report import wording
 from harness.runfolder.resolved_plan import Limits
 
+# Any character that XML 1.0 forbids, even when it is escaped.
 _NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
-def _limit_verdicts(one: MeasurementResult | Average, decision: str) -> Iterator[tuple[str, str | None]]:
-    expanded_db = (
-        one.expanded_db if isinstance(one, Average) else one.uncertainty and one.uncertainty.expanded_db
-    )
-    grounds = Grounds(decision, expanded_db or math.inf)
-    sides = [side for side in (Limits(min=one.limits.min), Limits(max=one.limits.max)) if side != Limits()]
-    verdicts = [judge(one.value, side, grounds) for side in sides]
-    if one.verdict not in verdicts:  # withheld, for a reason other than the margin
-        verdicts = [one.verdict] * len(sides)
-    yield from zip((wording.limits(side, one.unit) for side in sides), verdicts, strict=True)
-    if not sides and isinstance(one, MeasurementResult):
-        yield "measured", one.verdict or PASS
+class _Case(NamedTuple):
+    """One limit of one result."""
+
+    limit: str  # in words
+    verdict: str | None
 
 
 def junit_xml(result: Result) -> bytes:
-    name = result.name + " (simulated)" * result.simulated
+    """The result as one test suite."""
+    name = f"{result.name} (simulated)" if result.simulated else result.name
     suite = ElementTree.Element("testsuite", name=name, time=f"{result.chamber_time_s or 0:.3f}")
-    judged: list[MeasurementResult | Average] = [*result.results, *result.averages]
-    for one in judged:
-        title = f"{one.name} average" if isinstance(one, Average) else wording.title(one)
-        warnings = [] if isinstance(one, Average) else one.warnings
-        for limit, verdict in _limit_verdicts(one, result.decision):
-            case = ElementTree.SubElement(suite, "testcase", classname=name, name=f"{title}: {limit}")
-            measured = wording.level(one.value, one.unit, 3)
-            if result.status != "complete":
-                ElementTree.SubElement(case, "error", message=wording.UNFINISHED)
-            elif verdict in (FAIL, INCONCLUSIVE):
-                ElementTree.SubElement(
-                    case, "failure", type=verdict, message=f"{verdict}: {measured}, against {limit}"
-                )
-            ElementTree.SubElement(case, "system-out").text = "\n".join([measured, *warnings])
-    for key, path in (("tests", "testcase"), ("failures", "*/failure"), ("errors", "*/error")):
-        suite.set(key, str(len(suite.findall(path))))
+    for measurement in result.results:
+        _add_cases(suite, result, measurement, wording.title(measurement), measurement.warnings)
+    for average in result.averages:
+        _add_cases(suite, result, average, f"{average.name} average", warnings=[])
+    suite.set("tests", str(len(suite.findall("testcase"))))
+    suite.set("failures", str(len(suite.findall("testcase/failure"))))
+    suite.set("errors", str(len(suite.findall("testcase/error"))))
+
     root = ElementTree.Element("testsuites")
     root.append(suite)
     ElementTree.indent(root)
     text = _NOT_IN_XML.sub("?", ElementTree.tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()
+
+
+def _add_cases(
+    suite: ElementTree.Element,
+    result: Result,
+    judged: MeasurementResult | Average,
+    title: str,
+    warnings: Sequence[str],
+) -> None:
+    """Add the test cases of one measurement or average. In an unfinished run, each is an error."""
+    value = wording.level(judged.value, judged.unit, 3)
+    for case in _cases(judged, result.decision):
+        element = ElementTree.SubElement(
+            suite, "testcase", classname=suite.attrib["name"], name=f"{title}: {case.limit}"
+        )
+        if result.status != "complete":
+            ElementTree.SubElement(element, "error", message=wording.UNFINISHED)
+        elif case.verdict in (FAIL, INCONCLUSIVE):
+            message = f"{case.verdict}: {value}, against {case.limit}"
+            ElementTree.SubElement(element, "failure", type=case.verdict, message=message)
+        ElementTree.SubElement(element, "system-out").text = "\n".join([value, *warnings])
+
+
+def _cases(judged: MeasurementResult | Average, decision: str) -> list[_Case]:
+    """Judge the lower and the upper limit separately. A measurement with no limits still gets one case."""
+    single_limits = []
+    if judged.limits.min is not None:
+        single_limits.append(Limits(min=judged.limits.min))
+    if judged.limits.max is not None:
+        single_limits.append(Limits(max=judged.limits.max))
+    if not single_limits and isinstance(judged, MeasurementResult):
+        return [_Case("measured", judged.verdict or PASS)]
+
+    grounds = Grounds(decision, _guard_band_db(judged))
+    cases = [
+        _Case(wording.limits(limit, judged.unit), judge(judged.value, limit, grounds))
+        for limit in single_limits
+    ]
+    if any(case.verdict == judged.verdict for case in cases):
+        return cases
+    # No margin explains the result's verdict. So a doubt decided it, and that holds for each limit.
+    return [_Case(case.limit, judged.verdict) for case in cases]
+
+
+def _guard_band_db(judged: MeasurementResult | Average) -> float:
+    """The expanded uncertainty. Where there is none, the band is infinite, so that nothing can pass."""
+    if isinstance(judged, Average):
+        expanded_db = judged.expanded_db
+    else:
+        expanded_db = judged.uncertainty.expanded_db if judged.uncertainty else None
+    return expanded_db if expanded_db else math.inf

@@ -11,46 +11,62 @@ from harness.formats.export import csv_text
 from harness.report.sample_table import pattern_rows, scans_of
 from harness.runfolder.folder import write_whole
 
-RESULT, REPORT = "result.json", "report.html"
+RESULT = "result.json"
+REPORT = "report.html"
+
+# The packages whose version could change a result.
+_RECORDED_PACKAGES = ("ota-harness", "pyvisa", "pyvisa-py", "numpy", "scipy")
 
 
-@cache
-def software_versions() -> str:
-    from importlib.metadata import PackageNotFoundError, version
-
-    def named(package: str) -> str:
+def write_results(outcome: Outcome, folder: Path, html: bool) -> list[str]:
+    """Write every file that can be written. Returns a message for each that could not."""
+    problems = []
+    for name, make_text in _text_makers(outcome, html).items():
         try:
-            return f"{package} {version(package)}"
-        except PackageNotFoundError:
-            return f"{package} (not installed)"
-
-    packages = map(named, ("ota-harness", "pyvisa", "pyvisa-py", "numpy", "scipy"))
-    return ", ".join([*packages, f"Python {platform.python_version()}", platform.system()])
-
-
-def json_text(content: object) -> str:
-    return json.dumps(content, indent=1, allow_nan=False)
+            folder.mkdir(parents=True, exist_ok=True)
+            write_whole(folder / name, make_text().encode(errors="replace"))
+        except Exception as error:  # a full disk, a file open in Excel, a fault in drawing
+            problems.append(f"{folder / name} could not be written: {error}")
+    return problems
 
 
-def _page(outcome: Outcome) -> str:
-    from harness.report.page import report_html
+def _text_makers(outcome: Outcome, html: bool) -> dict[str, Callable[[], str]]:
+    """For each file's name, a function that makes its text, so that one failure spares the other files."""
+    makers: dict[str, Callable[[], str]] = {RESULT: partial(_result_json, outcome)}
+    for number, scan in enumerate(scans_of(outcome), start=1):
+        name = "samples.csv" if number == 1 else f"samples-{number}.csv"
+        makers[name] = partial(csv_text, pattern_rows(scan, outcome.result.simulated))
+    if html:
+        makers[REPORT] = partial(_report_html, outcome)
+    return makers
+
+
+def _result_json(outcome: Outcome) -> str:
+    return json_text(outcome.result.to_dict()) + "\n"
+
+
+def _report_html(outcome: Outcome) -> str:
+    from harness.report.page import report_html  # imports matplotlib, which is slow
 
     return report_html(outcome, software_versions())
 
 
-def write_results(outcome: Outcome, folder: Path, html: bool) -> list[str]:
-    """Returns what could not be written, and why."""
-    files: dict[str, Callable[[], str]] = {RESULT: lambda: json_text(outcome.result.to_dict()) + "\n"}
-    for number, channels in enumerate(scans_of(outcome), 1):
-        name = "samples.csv" if number == 1 else f"samples-{number}.csv"
-        files[name] = partial(csv_text, pattern_rows(channels, outcome.result.simulated))
-    if html:
-        files[REPORT] = partial(_page, outcome)
-    problems = []
-    for name, content in files.items():
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            write_whole(folder / name, content().encode(errors="replace"))
-        except Exception as error:  # a full disk, a file open in Excel, a fault in drawing
-            problems.append(f"{folder / name} could not be written: {error}")
-    return problems
+def json_text(content: object) -> str:
+    """Strict JSON, which has no NaN or Infinity."""
+    return json.dumps(content, indent=1, allow_nan=False)
+
+
+@cache
+def software_versions() -> str:
+    """One line that names the versions of the software, and the operating system."""
+    packages = [_package_version(package) for package in _RECORDED_PACKAGES]
+    return ", ".join([*packages, f"Python {platform.python_version()}", platform.system()])
+
+
+def _package_version(package: str) -> str:
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        return f"{package} {version(package)}"
+    except PackageNotFoundError:
+        return f"{package} (not installed)"

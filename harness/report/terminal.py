@@ -1,63 +1,86 @@
-"""The summary for a terminal, in plain ASCII but for the user's own words."""
+"""The summary for a terminal, in plain ASCII except for the user's own words."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
 
 from harness.analysis.outcome import Outcome
-from harness.analysis.results import MeasurementResult, Uncertainty
+from harness.analysis.results import MeasurementResult, Result, Uncertainty
 from harness.analysis.verdicts import DECISION_RULES
 from harness.report import wording
 from harness.uncertainty.budget import Term
 
-_WIDTH = 100
-_MOST_IN_FULL = 3
-_MOST_WARNINGS = 12
+_LINE_WIDTH = 100
+_MAX_RESULTS_IN_FULL = 3  # beyond this, each measurement shows the details of only one frequency
+_MAX_WARNINGS = 12
+_EFFECTS_WITH_NOTES = ("sampling", "beam-search")  # the derived terms whose notes are worth printing
+
+
+def summary(outcome: Outcome) -> str:
+    """The whole summary. The results and the verdict come last, where they stay on the screen."""
+    result = outcome.result
+    lines = list(_heading(result))
+    for group in outcome.groups:
+        lines += _measurement_details([evaluated.result for evaluated in group], len(result.results))
+    lines.append("")
+    lines += _warnings(result)
+    lines += _results_and_verdict(result)
+    return "\n".join(lines)
 
 
 def table(rows: Sequence[Sequence[str]], right: Sequence[int] = ()) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    """Lay rows out as indented lines. `right` lists the columns to align right; empty columns are dropped."""
+    widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
     for row in rows:
-        cells = (
-            cell.rjust(width) if at in right else cell.ljust(width)
-            for at, (cell, width) in enumerate(zip(row, widths, strict=True))
-            if width
-        )
+        cells = []
+        for column, (cell, width) in enumerate(zip(row, widths, strict=True)):
+            if width > 0:
+                cells.append(cell.rjust(width) if column in right else cell.ljust(width))
         yield ("  " + "  ".join(cells)).rstrip()
 
 
 def wrapped(text: str, indent: str = "") -> str:
+    """Break text into lines, with the later lines indented a little more than the first."""
     return textwrap.fill(
-        text, _WIDTH, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False
+        text, _LINE_WIDTH, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False
     )
 
 
 def budget_table(terms: Sequence[Term]) -> Iterator[str]:
-    yield from table(
-        [row[:-1] for row in (wording.TERM_HEADINGS, *wording.term_rows(terms))], right=(2, 4, 5)
-    )
+    """A table of uncertainty terms. The last column, of notes, is too wide for a terminal."""
+    rows = [wording.TERM_HEADINGS, *wording.term_rows(terms)]
+    without_notes = [row[:-1] for row in rows]
+    yield from table(without_notes, right=(2, 4, 5))
 
 
-def _budget(uncertainty: Uncertainty) -> Iterator[str]:
-    yield from budget_table(uncertainty.terms)
-    sums = (
-        uncertainty.combined_db,
-        uncertainty.coverage_factor,
-        uncertainty.systematic_db,
-        uncertainty.expanded_db,
-    )
-    yield "  " + wording.arithmetic(*sums)
-    for term in uncertainty.terms:
-        if term.source == "derived" and term.effect in ("sampling", "beam-search"):
-            yield wrapped(f"{term.name}: {term.note}.", "  ")
-    if uncertainty.budget or uncertainty.note:
-        yield wrapped(
-            (f"Budget: {uncertainty.budget}. " if uncertainty.budget else "") + uncertainty.note, "  "
-        )
+def _heading(result: Result) -> Iterator[str]:
+    """The name, and what the reader must know before reading any number."""
+    yield result.name
+    if result.simulated:
+        yield wording.SIMULATED
+    if result.status != "complete":
+        yield wording.UNFINISHED
+    if result.interpretation:
+        yield wrapped("Read as: " + "; ".join(result.interpretation) + ".")
+
+
+def _measurement_details(results: Sequence[MeasurementResult], results_in_run: int) -> Iterator[str]:
+    """The details of one measurement: at each frequency, or in a long run only at the least certain."""
+    if len(results) == 1 or results_in_run <= _MAX_RESULTS_IN_FULL:
+        for result in results:
+            yield from _details(result)
+    else:
+        least_certain = max(results, key=_expanded_db)
+        yield from _details(least_certain, f" (the least certain of {len(results)} frequencies)")
+
+
+def _expanded_db(result: MeasurementResult) -> float:
+    return result.uncertainty.expanded_db if result.uncertainty else 0.0
 
 
 def _details(result: MeasurementResult, remark: str = "") -> Iterator[str]:
-    yield ""
+    """One result's value, the facts that go with it, and its budget."""
     value = wording.level(result.value, result.unit, 3)
+    yield ""
     yield f"{wording.title(result)}: {value} {wording.expanded(result.uncertainty)}{remark}"
     yield from table(list(wording.facts(result)))
     if result.uncertainty:
@@ -65,33 +88,39 @@ def _details(result: MeasurementResult, remark: str = "") -> Iterator[str]:
         yield from _budget(result.uncertainty)
 
 
-def _lines(outcome: Outcome) -> Iterator[str]:
-    result = outcome.result
-    yield result.name
-    yield from [wording.SIMULATED] * result.simulated + [wording.UNFINISHED] * (result.status != "complete")
-    if result.interpretation:
-        yield wrapped("Read as: " + "; ".join(result.interpretation) + ".")
-    for group in outcome.groups:
-        results = [one.result for one in group]
-        if len(results) == 1 or len(result.results) <= _MOST_IN_FULL:
-            for one in results:
-                yield from _details(one)
-        else:
-            least_sure = max(results, key=lambda one: one.uncertainty.expanded_db if one.uncertainty else 0)
-            yield from _details(least_sure, f" (the least certain of {len(results)} frequencies)")
-    yield ""
+def _budget(uncertainty: Uncertainty) -> Iterator[str]:
+    """The terms, the sum that combines them, and the notes."""
+    yield from budget_table(uncertainty.terms)
+    yield "  " + wording.arithmetic(
+        uncertainty.combined_db,
+        uncertainty.coverage_factor,
+        uncertainty.systematic_db,
+        uncertainty.expanded_db,
+    )
+    for term in uncertainty.terms:
+        if term.source == "derived" and term.effect in _EFFECTS_WITH_NOTES:
+            yield wrapped(f"{term.name}: {term.note}.", indent="  ")
+    if uncertainty.budget:
+        yield wrapped(f"Budget: {uncertainty.budget}. {uncertainty.note}", indent="  ")
+    elif uncertainty.note:
+        yield wrapped(uncertainty.note, indent="  ")
+
+
+def _warnings(result: Result) -> Iterator[str]:
+    """The first warnings, and an empty line after them."""
     warnings = wording.warnings(result)
-    yield from (wrapped(f"Warning: {text}.") for text in warnings[:_MOST_WARNINGS])
-    if len(warnings) > _MOST_WARNINGS:
-        yield f"There are {len(warnings) - _MOST_WARNINGS} more warnings in the report."
-    yield from [""] * bool(warnings)
+    for text in warnings[:_MAX_WARNINGS]:
+        yield wrapped(f"Warning: {text}.")
+    if len(warnings) > _MAX_WARNINGS:
+        yield f"There are {len(warnings) - _MAX_WARNINGS} more warnings in the report."
+    if warnings:
+        yield ""
+
+
+def _results_and_verdict(result: Result) -> Iterator[str]:
     yield "Simulated results" if result.simulated else "Results"
     yield from table(wording.summary_rows(result), right=(1, 2))
     if result.verdict:
         yield f"Verdict: {result.verdict.upper()} ({DECISION_RULES[result.decision]})"
     if result.chamber_time_s is not None:
         yield f"Chamber time: {wording.duration(result.chamber_time_s)}"
-
-
-def summary(outcome: Outcome) -> str:
-    return "\n".join(_lines(outcome))
