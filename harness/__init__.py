@@ -21,10 +21,22 @@ __all__ = [
     "run",
 ]
 
+_MODULE_OF = {
+    "BenchError": "harness.errors",
+    "InputError": "harness.errors",
+    "Interrupted": "harness.errors",
+    "MeasurementResult": "harness.analysis.results",
+    "Result": "harness.analysis.results",
+    "integrate": "harness.api.public",
+    "integrate_file": "harness.api.public",
+    "reanalyse": "harness.api.public",
+    "resume": "harness.api.public",
+    "run": "harness.api.public",
+}
+
 
 def __getattr__(name: str) -> Any:
-    """Imports on first use, because every pytest run on the machine loads this package for its plug-in."""
-    if name not in __all__:
+    """Import a public name on first use, because every pytest run loads this package for its plug-in."""
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'harness' has no attribute {name!r}")
-    home = "analysis.results" if name.endswith("Result") else "errors" if name[0].isupper() else "api.public"
-    return getattr(import_module(f"harness.{home}"), name)
+    return getattr(import_module(_MODULE_OF[name]), name)

@@ -8,7 +8,7 @@ class InputError(ValueError):
 
     @classmethod
     def at(cls, file: Path | str, line: int | None, cause: str) -> "InputError":
-        """The error for one slip."""
+        """The error for one cause in a file, on a line if that is known."""
         return cls(locate(file, line, cause))
 
 
@@ -29,8 +29,10 @@ class Interrupted(KeyboardInterrupt):
 
 
 def resume_command(folder: Path) -> str:
+    """The command that the operator types to resume the run in a folder."""
     return f'ota-harness resume "{folder}"' if " " in str(folder) else f"ota-harness resume {folder}"
 
 
 def locate(file: Path | str, line: int | None, cause: str) -> str:
+    """A message that names the file, and the line if it is known, before the cause."""
     return f"{file}, line {line}: {cause}" if line else f"{file}: {cause}"

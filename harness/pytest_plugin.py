@@ -1,6 +1,5 @@
 """The `ota_bench` fixture. Nothing heavy is imported until a test runs a plan."""
 
-import itertools
 import re
 from dataclasses import dataclass
 from os import PathLike
@@ -14,8 +13,11 @@ import harness
 if TYPE_CHECKING:
     from harness import Result
 
+_MAX_FOLDER_NAME_CHARACTERS = 60  # Windows limits the length of a whole path
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
+    """Add the --ota options and the ota_bench ini setting."""
     group = parser.getgroup("ota-harness")
     group.addoption(
         "--ota-bench", metavar="FILE", help="The bench file. It is simulated unless --ota-real is given."
@@ -29,34 +31,66 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 @dataclass
 class OtaBench:
-    """`run` measures a plan, whose path is relative to the test's file."""
+    """The bench that a test measures on."""
 
     simulated: bool
     _bench: Path | None
-    _plans: Path
-    _out: Path
+    _plans: Path  # the folder of the test's file
+    _out: Path  # run folders are named after this, with -1, -2 and so on
     _html: bool
 
     def run(self, plan: str | PathLike[str]) -> "Result":
-        names = (self._out.with_name(f"{self._out.name}-{number}") for number in itertools.count(1))
-        path = self._plans / plan if (self._plans / plan).exists() else plan
-        folder = next(name for name in names if not name.exists())
-        return harness.run(path, self._bench, self.simulated, folder, html=self._html)
+        """Measure a plan. Its path is relative to the test's file, or it is a shipped plan's name."""
+        beside_test = self._plans / plan
+        path = beside_test if beside_test.exists() else plan
+        return harness.run(path, self._bench, self.simulated, self._unused_folder(), html=self._html)
+
+    def _unused_folder(self) -> Path:
+        number = 1
+        while Path(f"{self._out}-{number}").exists():
+            number += 1
+        return Path(f"{self._out}-{number}")
 
 
 @pytest.fixture
 def ota_bench(request: pytest.FixtureRequest, tmp_path: Path) -> OtaBench:
     """A simulated bench, or with --ota-real the real one, so that one test serves both."""
-    option = request.config.getoption
-    named, real = (
-        option("--ota-bench") or next(iter(request.config.getini("ota_bench")), None),
-        option("--ota-real"),
-    )
-    if real and not named:
-        pytest.exit("--ota-real needs a bench: give --ota-bench FILE, or ota_bench in the ini file", 4)
-    if real and hasattr(request.config, "workerinput"):
+    config = request.config
+    bench_file = _bench_file(config)
+    real = config.getoption("--ota-real")
+    if real and bench_file is None:
+        pytest.exit(
+            "--ota-real needs a bench: give --ota-bench FILE, or ota_bench in the ini file",
+            pytest.ExitCode.USAGE_ERROR,
+        )
+    is_xdist_worker = hasattr(config, "workerinput")
+    if real and is_xdist_worker:
         pytest.fail("a real chamber serves one test at a time: run without pytest-xdist", pytrace=False)
-    # pytest deletes old temporary folders, and a real scan must never be lost.
-    kept = option("--ota-out") or (request.config.rootpath / "runs" if real else None)
-    out = Path(kept or tmp_path) / re.sub(r"[^\w-]+", "-", request.node.name)[:60]
-    return OtaBench(not real, Path(named) if named else None, request.path.parent, out, bool(kept))
+
+    kept_folder = _folder_for_kept_runs(config)
+    folder_name = re.sub(r"[^\w-]+", "-", request.node.name)[:_MAX_FOLDER_NAME_CHARACTERS]
+    return OtaBench(
+        simulated=not real,
+        _bench=bench_file,
+        _plans=request.path.parent,
+        _out=(kept_folder or tmp_path) / folder_name,
+        _html=kept_folder is not None,
+    )
+
+
+def _bench_file(config: pytest.Config) -> Path | None:
+    """The bench that the command line names, or else the ini file. None means the built-in one."""
+    if config.getoption("--ota-bench"):
+        return Path(config.getoption("--ota-bench"))
+    from_ini = config.getini("ota_bench")
+    return Path(from_ini[0]) if from_ini else None
+
+
+def _folder_for_kept_runs(config: pytest.Config) -> Path | None:
+    """Where run folders are kept, or None if they are temporary."""
+    if config.getoption("--ota-out"):
+        return Path(config.getoption("--ota-out"))
+    if config.getoption("--ota-real"):
+        # pytest deletes old temporary folders, and a real scan must never be lost.
+        return config.rootpath / "runs"
+    return None

@@ -1,6 +1,7 @@
-"""From a plan file and a bench file to a set-up that is ready to run."""
+"""From a plan file and a bench file to a resolved plan that is ready to run."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 from harness.config.bench import Bench, read_bench
 from harness.config.document import Document, raise_input_errors
@@ -11,34 +12,43 @@ from harness.resources import BUILT_IN_BENCH, beside_or_shipped
 from harness.runfolder.resolved_plan import ResolvedPlan
 
 
+class PreparedRun(NamedTuple):
+    """A plan that has been checked against a bench."""
+
+    resolved_plan: ResolvedPlan
+    plan_document: Document
+    bench: Bench
+
+
 def bench_path(name: str | Path | None) -> Path:
+    """Find a bench file or a shipped bench. With no name, it is the built-in simulated chamber."""
     return BUILT_IN_BENCH if name is None else beside_or_shipped(name, Path(), "benches")
 
 
 def load_bench(name: str | Path | None) -> Bench:
+    """Read a bench on its own, or raise InputError."""
     bench = read_bench(bench_path(name))
     raise_input_errors(bench.document)
     return bench
 
 
-def prepare(
-    plan: str | Path, bench_name: str | Path | None, simulate: bool
-) -> tuple[ResolvedPlan, Document, Bench]:
-    """Raises one error with every slip of both files."""
-    failures = []
+def prepare(plan: str | Path, bench_name: str | Path | None, simulate: bool) -> PreparedRun:
+    """Read both files and check them together, or raise one InputError with the errors of both."""
+    unreadable = []
     try:
         plan_file = read_plan(beside_or_shipped(plan, Path(), "plans"))
     except InputError as error:
-        failures.append(str(error))
+        unreadable.append(str(error))
     try:
         bench = read_bench(bench_path(bench_name))
     except InputError as error:
-        failures.append(str(error))
-    if failures:
-        raise InputError("\n".join(failures))
+        unreadable.append(str(error))
+    if unreadable:
+        raise InputError("\n".join(unreadable))
+
     on_simulator = simulate or bench_name is None
-    setup = resolve(plan_file, bench, on_simulator)
+    resolved_plan = resolve(plan_file, bench, on_simulator)
     if on_simulator:
-        bench.simulation()
+        bench.simulation()  # records any errors in the simulator's settings
     raise_input_errors(plan_file.document, bench.document)
-    return setup, plan_file.document, bench
+    return PreparedRun(resolved_plan, plan_file.document, bench)

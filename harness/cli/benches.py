@@ -1,11 +1,11 @@
-"""probe, calibrate and sim."""
+"""The commands that look after a bench: `probe`, `calibrate` and `sim`."""
 
 import contextlib
 import time
 from dataclasses import asdict
 from datetime import date
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,29 +13,23 @@ from harness.cli import console
 from harness.cli.console import BenchFile, Json, Simulate, text_option
 from harness.errors import InputError
 
+if TYPE_CHECKING:
+    from harness.api.probing import Finding
+
 BenchArgument = Annotated[
     Path | None, typer.Argument(metavar="[BENCH]", help="The same as --bench.", show_default=False)
 ]
 
 
-def _quantity(text: str, kind: str, flag: str) -> float:
-    from harness.config.units import read_quantity
-
-    try:
-        return read_quantity(text, kind)
-    except ValueError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
 def probe(
-    named: BenchArgument = None,
+    bench_argument: BenchArgument = None,
     bench: BenchFile = None,
     simulate: Simulate = False,
     frequency: Annotated[
         str, typer.Option(metavar="F", help="Where receivers take their reading.")
     ] = "1 GHz",
     move: Annotated[
-        bool, typer.Option("--move", help="Also turn each axis 5 degrees and back, and throw the switch.")
+        bool, typer.Option("--move", help="Also turn each axis 5 degrees and back, and operate the switch.")
     ] = False,
     as_json: Json = False,
 ) -> None:
@@ -46,24 +40,39 @@ def probe(
     from harness.api import probing
     from harness.api.preparing import load_bench
 
-    def show(finding: probing.Finding) -> None:
-        if not as_json:
-            console.say(
-                f"{finding.instrument}: {'ok' if finding.ok else 'FAILED'}"
-                + "".join(f"\n  {line}" for line in finding.lines)
-            )
-
-    loaded, simulate = load_bench(bench or named), simulate or not (bench or named)
-    simulated = simulate or loaded.file.simulated
-    if simulated and not as_json:
+    bench_name = bench or bench_argument
+    loaded_bench = load_bench(bench_name)
+    on_simulator = simulate or bench_name is None
+    # A bench that `sim` serves is reached over real sockets, but is simulated all the same.
+    is_simulated = on_simulator or loaded_bench.file.simulated
+    if is_simulated and not as_json:
         console.say("SIMULATED: no real instrument was contacted")
-    findings = probing.probe(loaded, simulate, _quantity(frequency, "frequency", "--frequency"), move, show)
-    ok = all(finding.ok for finding in findings)
+
+    def show(finding: "Finding") -> None:
+        if not as_json:
+            console.say(_finding_text(finding))
+
+    findings = probing.probe(loaded_bench, on_simulator, _read_frequency_hz(frequency), move, show)
+    all_ok = all(finding.ok for finding in findings)
     if as_json:
-        console.say_json(
-            {"ok": ok, "simulated": simulated, "instruments": [asdict(finding) for finding in findings]}
-        )
-    raise typer.Exit(0 if ok else console.BENCH_FAULT)
+        instruments = [asdict(finding) for finding in findings]
+        console.say_json({"ok": all_ok, "simulated": is_simulated, "instruments": instruments})
+    raise typer.Exit(console.SUCCESS if all_ok else console.BENCH_FAULT)
+
+
+def _read_frequency_hz(text: str) -> float:
+    from harness.config.units import read_quantity
+
+    try:
+        return read_quantity(text, "frequency")
+    except ValueError as error:
+        raise InputError(f"--frequency: {error}") from None
+
+
+def _finding_text(finding: "Finding") -> str:
+    """One instrument's state, with the details indented under it."""
+    state = "ok" if finding.ok else "FAILED"
+    return "\n  ".join([f"{finding.instrument}: {state}", *finding.lines])
 
 
 def calibrate(
@@ -96,10 +105,9 @@ def calibrate(
     """
     from harness.api import calibrating
     from harness.api.preparing import load_bench
-    from harness.report import wording
-    from harness.report.terminal import table
 
-    if yes and measure_cable and not simulate and bench:
+    on_simulator = simulate or bench is None
+    if yes and measure_cable and not on_simulator:
         raise InputError("--measure-cable needs an operator to move the cable, so it cannot go with --yes")
     request = calibrating.CalibrationRequest(
         calibrating.wanted_frequencies(plan, frequency or []),
@@ -108,27 +116,34 @@ def calibrate(
         measure_cable,
         prompt=not yes,
     )
-    made = calibrating.calibrate(load_bench(bench), simulate or not bench, request)
+    calibration = calibrating.calibrate(load_bench(bench), on_simulator, request)
     if as_json:
-        console.say_json(made)
-        return
-    rows = [
-        (wording.frequency(p["frequency_hz"]), f"{p['theta_db']:.2f} dB", f"{p['phi_db']:.2f} dB")
-        for p in made["points"]
-    ]
-    lines = [
-        *[wording.SIMULATED] * made["simulated"],
-        *table([("Path loss", "theta", "phi"), *rows], right=(0, 1, 2)),
-    ]
-    console.say(
-        "\n".join(
-            [*lines, *made["warnings"], f"To use it, put this in the bench file: path_loss: {made['file']}"]
-        )
-    )
+        console.say_json(calibration)
+    else:
+        console.say(_calibration_text(calibration))
+
+
+def _calibration_text(calibration: dict[str, Any]) -> str:
+    """A table of the path losses, any warnings, and how to use the file."""
+    from harness.report import wording
+    from harness.report.terminal import table
+
+    rows = [("Path loss", "theta", "phi")]
+    for point in calibration["points"]:
+        frequency = wording.frequency(point["frequency_hz"])
+        rows.append((frequency, f"{point['theta_db']:.2f} dB", f"{point['phi_db']:.2f} dB"))
+
+    lines = []
+    if calibration["simulated"]:
+        lines.append(wording.SIMULATED)
+    lines += table(rows, right=(0, 1, 2))
+    lines += calibration["warnings"]
+    lines.append(f"To use it, put this in the bench file: path_loss: {calibration['file']}")
+    return "\n".join(lines)
 
 
 def sim(
-    named: BenchArgument = None,
+    bench_argument: BenchArgument = None,
     bench: BenchFile = None,
     out: Annotated[
         Path, typer.Option(metavar="FILE", help="The bench file to write for the served instruments.")
@@ -155,13 +170,17 @@ def sim(
     from harness.report.terminal import table
 
     gain = calibrating.reference_gain(reference_gain) if reference_gain else None
-    with serving(load_bench(bench or named), out, port, speed, gain) as served:
+    with serving(load_bench(bench or bench_argument), out, port, speed, gain) as served:
         rows = [
-            (name, one.settings.driver, one.settings.resource or "one for each axis")
-            for name, one in served.instruments.items()
+            (name, instrument.settings.driver, instrument.settings.resource or "one for each axis")
+            for name, instrument in served.instruments.items()
         ]
         console.say("\n".join([f"Serving a simulated bench at {speed:g} times real time:", *table(rows)]))
         console.say(f"Use it with --bench {out}. Ctrl-C stops it.")
-        with contextlib.suppress(KeyboardInterrupt):
-            while True:
-                time.sleep(0.2)
+        _wait_for_ctrl_c()
+
+
+def _wait_for_ctrl_c() -> None:
+    with contextlib.suppress(KeyboardInterrupt):
+        while True:
+            time.sleep(0.2)

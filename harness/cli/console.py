@@ -14,10 +14,18 @@ from harness.errors import InputError
 if TYPE_CHECKING:
     from harness.analysis.outcome import Outcome
 
-LIMIT_NOT_MET, BAD_INPUT, BENCH_FAULT, INTERRUPTED = 1, 2, 3, 130
+# Exit statuses.
+SUCCESS = 0
+LIMIT_NOT_MET = 1
+BAD_INPUT = 2
+BENCH_FAULT = 3
+INTERRUPTED = 130  # as shells report Ctrl-C: 128 + SIGINT
+
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # any but newline
 
 
 def text_option(help_text: str, metavar: str, *names: str, panel: str | None = None) -> Any:
+    """An option that takes a value. Its help shows no default, since the settings model supplies that."""
     return typer.Option(*names, help=help_text, metavar=metavar, show_default=False, rich_help_panel=panel)
 
 
@@ -39,74 +47,88 @@ Decision = Annotated[str | None, text_option("simple or guard-band.", "RULE", "-
 
 
 def say(text: str) -> None:
+    """Print a command's result on stdout."""
     print(printable(text), flush=True)
 
 
 def tell(text: str) -> None:
-    """For the operator. A closed terminal must not stop a run."""
+    """Print a message for the operator on stderr. Errors are ignored, so a closed terminal stops no run."""
     with contextlib.suppress(OSError, ValueError):
         print(printable(text), file=sys.stderr, flush=True)
 
 
 def printable(text: str) -> str:
-    """A name or an instrument's reply must not steer the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)
+    """Replace control characters, so that a name or an instrument's reply cannot command the terminal."""
+    return _CONTROL_CHARACTER.sub("?", text)
 
 
 def say_json(content: object) -> None:
+    """Print a command's result on stdout as strict JSON, which has no NaN or Infinity."""
     print(json.dumps(content, indent=1, allow_nan=False), flush=True)
 
 
 def check_writable(path: Path | None) -> None:
-    """So that a slip in an output's name is found before the work, and not after."""
-    if path:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            existed = path.exists()
-            path.open("ab").close()
-            if not existed:
-                path.unlink()
-        except OSError as error:
-            raise InputError.at(path, None, f"the file cannot be written: {error.strerror}") from None
+    """Create a file's folder and try to open the file, so that a bad name is found before the work."""
+    if path is None:
+        return
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        existed = path.exists()
+        path.open("ab").close()
+        if not existed:
+            path.unlink()
+    except OSError as error:
+        raise _cannot_write(path, error) from None
 
 
 def save(path: Path, content: bytes) -> None:
+    """Write a file, creating its folder, or raise InputError."""
     check_writable(path)
     try:
         path.write_bytes(content)
     except OSError as error:
-        raise InputError.at(path, None, f"the file cannot be written: {error.strerror}") from None
+        raise _cannot_write(path, error) from None
+
+
+def _cannot_write(path: Path, error: OSError) -> InputError:
+    return InputError.at(path, None, f"the file cannot be written: {error.strerror}")
 
 
 def show_outcome(outcome: "Outcome", as_json: bool, junit: Path | None, summary: bool = True) -> None:
-    from harness.report import terminal
+    """Print the result as JSON or as a summary, and write the JUnit file if one is wanted."""
     from harness.report.junit import junit_xml
-    from harness.report.result_files import REPORT
 
-    result = outcome.result
     if as_json:
-        say_json(result.to_dict())
+        say_json(outcome.result.to_dict())
     elif summary:
-        say(terminal.summary(outcome))
-        if result.folder:
-            say(
-                f"Report: {result.folder / REPORT}"
-                if (result.folder / REPORT).exists()
-                else f"Files: {result.folder}"
-            )
+        _say_summary(outcome)
     if junit:
         try:
-            save(junit, junit_xml(result))
+            save(junit, junit_xml(outcome.result))
         except InputError as error:
-            tell(f"Warning: {error}")
+            tell(f"Warning: {error}")  # the result stands, and so does its exit status
+
+
+def _say_summary(outcome: "Outcome") -> None:
+    """Print the summary, and where the report or the other files are."""
+    from harness.report import terminal
+    from harness.report.result_files import REPORT
+
+    say(terminal.summary(outcome))
+    folder = outcome.result.folder
+    if folder is None:
+        return
+    if (folder / REPORT).exists():
+        say(f"Report: {folder / REPORT}")
+    else:
+        say(f"Files: {folder}")
 
 
 def exit_for(outcome: "Outcome") -> typer.Exit:
+    """The exit to raise for a result. An inconclusive verdict counts as a limit not met."""
     result = outcome.result
-    return typer.Exit(
-        BENCH_FAULT
-        if result.status != "complete"
-        else 0
-        if result.verdict in (None, "pass")
-        else LIMIT_NOT_MET
-    )
+    if result.status != "complete":
+        return typer.Exit(BENCH_FAULT)
+    if result.verdict in (None, "pass"):
+        return typer.Exit(SUCCESS)
+    return typer.Exit(LIMIT_NOT_MET)
