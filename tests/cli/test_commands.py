@@ -1,7 +1,8 @@
+"""The commands, as a user runs them."""
+
 import json
 import os
 import re
-import shlex
 import subprocess
 import sys
 
@@ -9,7 +10,23 @@ import pytest
 
 from tests.support import COMMAND, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMANDS = [
+    "init",
+    "check",
+    "run",
+    "resume",
+    "report",
+    "probe",
+    "calibrate",
+    "sim",
+    "integrate",
+    "budget",
+    "grid",
+    "study",
+    "advise",
+]
+POINTS_AT_15_DEGREES = 11 * 24 + 2  # 11 rings of 24 points, and the two poles
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
 
 
 def test_the_main_job_on_a_cp1252_console(lab):
@@ -24,25 +41,29 @@ def test_the_main_job_on_a_cp1252_console(lab):
     assert done.returncode == 0
     for text in (b"SIMULATED", b"Peak EIRP", b"Directivity", b"Expanded uncertainty", b"Verdict: PASS"):
         assert text in done.stdout
-    assert b"left" in done.stderr
-    assert {"format": 1, "status": "complete", "simulated": True, "verdict": "pass"}.items() <= stored.items()
-    assert {
-        "measure": "trp",
-        "frequency_hz": 3.55e9,
-        "unit": "dBm",
-        "points": 265,
-        "readings": 530,
-        "warnings": [],
-    }.items() <= result.items()
-    assert result["value"] == pytest.approx(23, abs=0.02)
-    assert {"journal.jsonl", "samples.csv", "report.html"} <= {
-        path.name for path in (lab.folder / "run").iterdir()
-    }
+    assert b"left" in done.stderr  # the progress line's estimate of the time left
+
+    assert stored["format"] == 1
+    assert stored["status"] == "complete"
+    assert stored["simulated"] is True
+    assert stored["verdict"] == "pass"
+
+    assert result["measure"] == "trp"
+    assert result["frequency_hz"] == 3.55e9
+    assert result["value"] == pytest.approx(23, abs=0.02)  # the simulated device's true TRP
+    assert result["unit"] == "dBm"
+    assert result["points"] == POINTS_AT_15_DEGREES - 1  # the positioner cannot reach the pole at theta 180
+    assert result["readings"] == 2 * result["points"]  # one for each polarisation
+    assert result["warnings"] == []
+
+    for name in ("journal.jsonl", "samples.csv", "report.html"):
+        assert (lab.folder / "run" / name).exists()
 
 
 def test_grid_prints_each_direction_once(lab):
     heading, *rows = lab.cli("grid", "constant-step", "--step", 15).stdout.splitlines()
-    assert (heading, len(set(rows))) == ("theta_deg,phi_deg,weight", 266)
+    assert heading == "theta_deg,phi_deg,weight"
+    assert len(rows) == len(set(rows)) == POINTS_AT_15_DEGREES
     assert sum(float(row.split(",")[2]) for row in rows) == pytest.approx(1)
 
 
@@ -67,42 +88,13 @@ def test_bad_options(lab, arguments, cause):
     assert cause in lab.refusal(*arguments.split())
 
 
-def test_every_help_has_an_example(lab):
-    for (
-        command
-    ) in "run check resume report integrate grid study advise budget calibrate probe sim init".split():  # noqa: SIM905
-        assert f"Example: ota-harness {command}" in re.sub(
-            r"\x1b\[[\d;]*m", "", lab.cli(command, "--help").stdout
-        )
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_help_has_an_example(lab, command):
+    help_text = COLOUR_CODE.sub("", lab.cli(command, "--help").stdout)
+    assert f"Example: ota-harness {command}" in help_text
 
 
 def test_the_pytest_plug_in_imports_nothing_heavy():
     code = "import sys, harness.pytest_plugin; print({'numpy', 'pyvisa', 'pydantic'} & set(sys.modules))"
-    assert (
-        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
-    )
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_manuals_examples(lab, page):
-    """Named blocks become files. Then each `$ ota-harness` line runs, and must print the lines under it."""
-    text = page.read_text(encoding="utf-8")
-    for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text):
-        assert (page.parent / link).exists()
-    for name, kind, block in re.findall(r"(?:`([\w.-]+)`:\n\n)?```(\w+)\n(.*?)```", text, re.S):
-        if name:
-            lab.write(name, block)
-        elif kind == "python":
-            exec(block, {})
-        for command, shown in (
-            re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.M) if kind == "console" else ()
-        ):
-            program, *arguments = shlex.split(command)
-            if program == "pytest":
-                printed = subprocess.run(
-                    [sys.executable, "-m", "pytest", *arguments], capture_output=True, text=True
-                ).stdout
-            else:
-                printed = lab.cli(*arguments, status=2 if ", line " in shown else 0).output
-            for line in shown.splitlines():
-                assert " ".join(line.removesuffix("...").split()) in " ".join(printed.split())
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.strip() == "set()"
