@@ -25,6 +25,7 @@ _WORDS_FOR_EFFECT = {
 
 def cautions(measure: Measure, result: MeasurementResult, uncertainty: Uncertainty) -> Iterator[str]:
     """Every warning about one finished result."""
+    yield from measure.warnings()
     if measure.sampling.size_too_small:
         yield (
             "The pattern has more detail than a device of the stated size can radiate, "

@@ -153,6 +153,10 @@ class Measure(ABC):
         """The fields that a finished result has, besides its value."""
         return {}
 
+    def warnings(self) -> Iterator[str]:
+        """What the reader of a finished result must know about the way that it was found."""
+        return iter(())
+
     def alternatives(self) -> Iterator[tuple[str, str, float]]:
         """Each other way to reduce the same readings: a rule, a policy and the linear result."""
         return iter(())
