@@ -40,9 +40,7 @@ def cautions(measure: Measure, result: MeasurementResult, uncertainty: Uncertain
 
 def _impossible_efficiency(result: MeasurementResult) -> Iterator[str]:
     if result.efficiency_db is not None and result.efficiency_db > _EFFICIENCY_SLACK_DB:
-        yield (
-            "The efficiency is over 100 %, which no passive antenna has. Check the calibration and cable loss"
-        )
+        yield ("The efficiency is over 100 %, which is impossible. Check the calibration and the cable loss")
 
 
 def _disagreement_with_file(result: MeasurementResult) -> Iterator[str]:

@@ -12,6 +12,7 @@ from harness.measures.base import Measure
 from harness.measures.pattern import MeasuredPattern
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.directions import Floats, SphereError, decibels
+from harness.sphere.grid import Grid
 from harness.uncertainty.budget import Budget, combine
 
 _NO_BUDGET = Budget("", ())
@@ -40,9 +41,9 @@ class Evaluated:
         return self.measure.point_weights if self.finished else None
 
 
-def name_of(measurement: Measurement) -> str:
+def name_of(measurement: Measurement, grid: Grid) -> str:
     """What a measurement's results are called."""
-    return measurement.name or MEASURES[measurement.measure].default_name(measurement)
+    return measurement.name or MEASURES[measurement.measure].default_name(measurement, grid)
 
 
 def evaluate(
@@ -83,7 +84,7 @@ def _result_so_far(measure: Measure) -> MeasurementResult:
     search_readings = pattern.search_readings if measurement.search else 0
     peak_level = measure.level(measure.strongest.power)
     result = MeasurementResult(
-        name=name_of(measurement),
+        name=name_of(measurement, pattern.grid),
         measure=measurement.measure,
         quantity=pattern.quantity.name,
         frequency_hz=pattern.frequency_hz,

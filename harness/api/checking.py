@@ -10,7 +10,7 @@ from harness.analysis.evaluation import name_of
 from harness.api.preparing import prepare
 from harness.report import wording
 from harness.report.terminal import table, wrapped
-from harness.runfolder.resolved_plan import Measurement, ResolvedPlan
+from harness.runfolder.resolved_plan import Measurement, ResolvedPlan, Scan
 
 _STOPS_SHOWN = 4
 _MOST_FREQUENCIES_LISTED = 5
@@ -75,7 +75,7 @@ class Checked:
         order = [name for name in schedule.nesting if name != "frequency" or len(scan.frequencies_hz) > 1]
         route = f"{self.plan.route}: {' '.join(stops[:_STOPS_SHOWN])} ... {stops[-1]}, as (theta, phi)"
 
-        yield "; ".join(_name_and_rule(measurement) for measurement in served)
+        yield "; ".join(_name_and_rule(measurement, scan) for measurement in served)
         yield from table(
             [
                 ("Frequencies", _frequencies(scan.frequencies_hz)),
@@ -90,8 +90,8 @@ class Checked:
             yield from (f"    {stop}" for stop in stops)
 
 
-def _name_and_rule(measurement: Measurement) -> str:
-    name = name_of(measurement)
+def _name_and_rule(measurement: Measurement, scan: Scan) -> str:
+    name = name_of(measurement, scan.grid)
     return f"{name} ({measurement.quadrature})" if measurement.quadrature else name
 
 

@@ -68,7 +68,7 @@ class Measure(ABC):
 
     @classmethod
     @abstractmethod
-    def default_name(cls, measurement: Measurement) -> str:
+    def default_name(cls, measurement: Measurement, grid: Grid) -> str:
         """What its results are called, unless the plan names them."""
 
     @classmethod

@@ -9,6 +9,7 @@ from harness.measures.on_sphere import SPHERE_OPTIONS, SphereMeasure
 from harness.quantities import EIRP, EIS, GAIN, QUANTITIES
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.directions import Floats, mean_spacing_deg
+from harness.sphere.grid import Grid
 from harness.uncertainty.budget import DEFAULT_COVERAGE_FACTOR, SYSTEMATIC, Term
 from harness.uncertainty.sampling import UNDERSAMPLED_DB, SamplingUncertainty
 
@@ -32,7 +33,7 @@ class BeamPeak(SphereMeasure):
     options = SPHERE_OPTIONS | {"quantity", "eis_combining", "search"}
 
     @classmethod
-    def default_name(cls, measurement: Measurement) -> str:
+    def default_name(cls, measurement: Measurement, grid: Grid) -> str:
         return f"Peak {QUANTITIES[measurement.quantity].label}"
 
     def reduce_with(self, power: Floats, weights: Floats) -> float:

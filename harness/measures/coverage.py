@@ -11,6 +11,7 @@ from harness.quantities import EIRP, EIS, GAIN, QUANTITIES
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.directions import Floats
 from harness.sphere.distribution import percentile
+from harness.sphere.grid import Grid
 from harness.uncertainty.sampling import UNDERSAMPLED_DB, SamplingUncertainty
 
 _CONTOUR_NEIGHBOURS = 4
@@ -26,7 +27,7 @@ class Coverage(SphereMeasure):
     options = SPHERE_OPTIONS | {"quantity", "eis_combining", "percentile"}
 
     @classmethod
-    def default_name(cls, measurement: Measurement) -> str:
+    def default_name(cls, measurement: Measurement, grid: Grid) -> str:
         return f"{QUANTITIES[measurement.quantity].label} at {measurement.percentile:g} %"
 
     def reduce_with(self, power: Floats, weights: Floats) -> float:

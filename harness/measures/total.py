@@ -22,6 +22,7 @@ from harness.quantities import EIRP, EIS, GAIN, Quantity
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE, band_share
 from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, decibels, floats
+from harness.sphere.grid import Grid
 from harness.uncertainty.budget import SYSTEMATIC, Term
 from harness.uncertainty.sampling import SamplingUncertainty
 
@@ -36,7 +37,7 @@ class Total(SphereMeasure):
     label: ClassVar[str]
 
     @classmethod
-    def default_name(cls, measurement: Measurement) -> str:
+    def default_name(cls, measurement: Measurement, grid: Grid) -> str:
         if measurement.band == WHOLE_SPHERE:
             return cls.label
         first_deg, last_deg = measurement.band
