@@ -76,6 +76,9 @@ class MeasurementResult:
     alternatives: list[Alternative] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     uncertainty: Uncertainty | None = None
+    beamwidth_deg: float | None = None
+    front_to_back_db: float | None = None
+    ripple_db: float | None = None
 
     @property
     def sampling_db(self) -> float:

@@ -1,16 +1,19 @@
 """The keys of a plan file, which says what to measure."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from drivers.settings import QUANTITY_SCHEMA, Choice, Count, Decibels, Settings
+from drivers.settings import QUANTITY_SCHEMA, Choice, Count, Decibels, Degrees, Settings
 from harness.config.grid_settings import Angles, GridSettings, Policy, Rule
 from harness.config.units import read_choice, read_quantity
 from harness.config.validation import Hertz, Metres, OneOrMore, Percent, Text, shorthand_for, suggestion
 from harness.measures import MEASURES
+from harness.measures.cut import Plane, cut_grid
 from harness.quantities import QUANTITIES
 from harness.sphere.bands import NAMED_BANDS, Band
+from harness.sphere.grid import Grid
 
 MAX_FREQUENCIES = 1_000
 MAX_MEASUREMENTS = 100
@@ -90,6 +93,29 @@ class LimitSettings(Settings):
     max: Annotated[Text, QUANTITY_SCHEMA] | None = None
 
 
+class CutSettings(Settings):
+    """The points of one cut."""
+
+    theta: Degrees | None = Field(None, gt=0, lt=180, description="A conical cut: phi turns at this theta.")
+    phi: Degrees | None = Field(None, description="A great circle: theta turns through both poles.")
+    step: Degrees = Field(ge=0.05, le=90)
+
+    depends_on_frequency: ClassVar[bool] = False
+
+    @model_validator(mode="after")
+    def _has_one_plane(self) -> Self:
+        if (self.theta is None) == (self.phi is None):
+            raise ValueError("give theta for a conical cut, or phi for a great circle, but not both")
+        return self
+
+    def build(self, folder: Path, frequency_hz: float | None, size_m: float | None) -> Grid:
+        """The cut's points. The arguments are those that a grid may need."""
+        if self.phi is not None:
+            return cut_grid(Plane("phi", self.phi % 360), self.step)
+        assert self.theta is not None
+        return cut_grid(Plane("theta", self.theta), self.step)
+
+
 class SensitivitySettings(Settings):
     """How a sensitivity threshold is searched for."""
 
@@ -119,6 +145,7 @@ class MeasurementOptions(Settings):
 
     frequencies: Frequencies | None = None
     grid: GridSettings | None = None
+    cut: CutSettings | None = None
     quadrature: Rule | None = Field(None, description="Default: the best rule for the grid.")
     unreachable: Policy = "extrapolate"
     budget: Text | None = Field(None, description="A path relative to this file, or a shipped budget's name.")

@@ -3,6 +3,7 @@
 from harness.measures.base import Measure
 from harness.measures.beam_peak import BeamPeak
 from harness.measures.coverage import Coverage
+from harness.measures.cut import Cut
 from harness.measures.total import Efficiency, TotalRadiatedPower, TotalRadiatedSensitivity
 
 MEASURES: dict[str, type[Measure]] = {
@@ -11,6 +12,7 @@ MEASURES: dict[str, type[Measure]] = {
     "beam-peak": BeamPeak,
     "coverage": Coverage,
     "efficiency": Efficiency,
+    "cut": Cut,
 }
 
 # What a pattern file of each quantity is reduced to, unless the user names a measure.

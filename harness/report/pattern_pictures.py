@@ -9,9 +9,11 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from harness.report.drawing import ALERT, COLOURS, GRID, INK, MAIN, new_figure, sphere_map, tidy
+from harness.measures.cut import Cut
+from harness.quantities import POLARISATIONS
+from harness.report.drawing import ALERT, COLOURS, GRID, INK, MAIN, SECOND, new_figure, sphere_map, tidy
 from harness.report.pattern_view import RANGE_DB, PatternView
-from harness.sphere.directions import floats, nearest, unit_vectors
+from harness.sphere.directions import Floats, floats, nearest, unit_vectors
 from harness.sphere.distribution import cumulative_distribution
 
 _MOST_MARKED_POINTS = 3_000
@@ -119,6 +121,41 @@ def principal_cuts(view: PatternView) -> Figure:
     return figure
 
 
+def polar(view: PatternView) -> Figure:
+    """A polar plot of one cut, with both polarisations and their total."""
+    cut = view.evaluated.measure
+    assert isinstance(cut, Cut)
+    pattern = view.pattern
+    angles_deg = cut.plane.angles_deg(pattern.grid.theta_deg, pattern.grid.phi_deg)
+    # The line closes, and a point with no value in each gap breaks it there.
+    points = np.append(np.argsort(angles_deg), np.argmin(angles_deg))
+    line_deg = np.append(np.sort(angles_deg), angles_deg.min() + 360)
+    gaps = np.flatnonzero(cut.in_gap((line_deg[:-1] + line_deg[1:]) / 2)) + 1
+    line_rad = np.radians(np.insert(line_deg, gaps, line_deg[gaps]))
+
+    figure = new_figure(6.4, 5.6)
+    axes = figure.add_subplot(projection="polar")
+
+    def draw(power: Floats, label: str, **style: Any) -> None:
+        strength = np.where(pattern.measured, view.strength_of(power), np.nan)[points]
+        axes.plot(line_rad, np.insert(strength, gaps, np.nan), label=label, **style)
+
+    draw(view.power, "both polarisations", color=INK, linewidth=2.2)
+    if pattern.parts.shape[1] == len(POLARISATIONS):
+        draw(pattern.parts[:, 0], "theta polarisation", color=MAIN, linewidth=1.2)
+        draw(pattern.parts[:, 1], "phi polarisation", color=SECOND, linewidth=1.2, linestyle="--")
+    _style_polar(axes, view, cut.plane.through_poles, font_size=8)
+    axes.set_ylim(0, max(1.04, *view.strength_of(pattern.parts[pattern.measured].max(axis=0) * 1.3)))
+    fixed_deg = cut.plane.fixed_deg
+    title = f"{view.label}, against phi at theta {fixed_deg:.4g}"
+    if cut.plane.through_poles:
+        far_side_deg = (fixed_deg + 180) % 360
+        title = f"{view.label}, against theta: phi {far_side_deg:.4g} (left) and {fixed_deg:.4g} (right)"
+    axes.set_title(title, fontsize=9)
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=8)
+    return figure
+
+
 def coverage(view: PatternView) -> Figure:
     """The share of the sphere that is worse than each level."""
     weights = view.evaluated.weights
@@ -150,4 +187,5 @@ PICTURES = {
     "map": PictureKind(level_map, "Each point's level, over the area nearest to it", "wide"),
     "coverage": PictureKind(coverage, "Spherical coverage", "narrow"),
     "principal-cuts": PictureKind(principal_cuts, "Principal cuts, interpolated between the points", "wide"),
+    "polar": PictureKind(polar, f"The cut, over its top {RANGE_DB:g} dB", "wide"),
 }

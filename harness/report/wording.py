@@ -103,6 +103,12 @@ def _antenna_facts(result: MeasurementResult) -> Iterator[tuple[str, str]]:
         label = quantity.peak_label if result.value is not None else f"{quantity.peak_label} so far"
         where = f"theta {result.peak.theta_deg:.4g}, phi {result.peak.phi_deg:.4g}"
         yield label, f"{level(result.peak.value, quantity.unit)} at {where}"
+    if result.beamwidth_deg is not None:
+        yield "3 dB beamwidth", f"{result.beamwidth_deg:.2f} degrees"
+    if result.front_to_back_db is not None:
+        yield "Front to back", level(result.front_to_back_db, "dB")
+    if result.ripple_db is not None:
+        yield "Ripple", level(result.ripple_db, "dB")
     if result.directivity_dbi is not None:
         yield "Directivity", level(result.directivity_dbi, "dBi")
     peak_is_the_gain = quantity.unit == "dBi"

@@ -8,7 +8,7 @@ import harness
 from harness.measures import MEASURES
 from tests.support import COARSE, TESTER, instrument, positioner
 
-POINTS = {"grid": COARSE}
+POINTS = {"grid": COARSE, "cut": {"phi": 30, "step": 30}}
 CASES = [(name, quantity.name) for name, measure in MEASURES.items() for quantity in measure.quantities]
 
 # An isotropic antenna has the same figure in every direction as over the sphere.

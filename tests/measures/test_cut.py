@@ -1,0 +1,146 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from tests.support import TESTER, journal, positioner
+
+GREAT_CIRCLE = positioner(theta={"min": -180, "max": 180}, phi={"max": 0}, geometry="great-circle", poll=1)
+ARRAY_PEAK_OVER_TRP_DB = 13.541 + 1.816  # the reference array's peak gain, over its mean gain
+
+
+def cut(**plane):
+    return {"measure": "cut", "grid": None, "cut": plane}
+
+
+def array(**changes):
+    return {"dut": {"pattern": "3gpp-8x2", "trp": 0, "trs": -80, **changes}}
+
+
+def array_db(theta_deg, phi_deg):
+    """The reference array of TR 38.810 G.1.1, written out from the standard's formulas."""
+    theta, phi = math.radians(theta_deg), math.radians(phi_deg)
+    element_db = 1.5 - min(12 * (phi_deg / 260) ** 2 + 12 * ((theta_deg - 90) / 130) ** 2, 30)
+    phases = [n * math.cos(theta) + m * math.sin(theta) * math.sin(phi) for n in range(8) for m in range(2)]
+    return element_db + 10 * math.log10(abs(np.exp(1j * np.pi * np.array(phases)).sum()) ** 2 / 16)
+
+
+HALF_POWER_DB = array_db(90, 0) - 10 * math.log10(2)
+ELEVATION_WIDTH_DEG = 2 * brentq(lambda off: array_db(90 + off, 0) - HALF_POWER_DB, 0, 10)  # 12.75
+AZIMUTH_WIDTH_DEG = 2 * brentq(lambda off: array_db(90, off) - HALF_POWER_DB, 0, 60)  # 58.5
+
+
+@pytest.mark.parametrize(
+    ("plane", "beamwidth_deg"),
+    [({"phi": 0, "step": 5}, ELEVATION_WIDTH_DEG), ({"theta": 90, "step": 10}, AZIMUTH_WIDTH_DEG)],
+)
+def test_the_reference_arrays_principal_cuts(lab, plane, beamwidth_deg):
+    result = lab.one(cut(**plane), positioner=positioner(poll=1), simulation=array())
+    assert result.beamwidth_deg == pytest.approx(beamwidth_deg, abs=0.05)
+    assert result.value == pytest.approx(ARRAY_PEAK_OVER_TRP_DB, abs=0.002)
+    assert result.front_to_back_db == pytest.approx(array_db(90, 0) - array_db(90, 180), abs=0.001)
+    assert (result.points, result.warnings) == (360 / plane["step"], [])
+
+
+def test_a_peak_between_the_points_and_across_the_seam(lab):
+    beam_near_the_pole = array(orientation=[0, -92.5, 0])
+    result = lab.one(cut(phi=0, step=5), positioner=GREAT_CIRCLE, simulation=beam_near_the_pole)
+    shortfall_db = array_db(90, 0) - array_db(92.5, 0)
+    assert result.beamwidth_deg == pytest.approx(ELEVATION_WIDTH_DEG, abs=0.1)
+    assert result.value == pytest.approx(ARRAY_PEAK_OVER_TRP_DB - shortfall_db, abs=0.002)
+    assert result.uncertainty.systematic_db == pytest.approx(shortfall_db, abs=0.05)
+
+
+def test_ripple_of_a_tilted_dipole(lab):
+    """Tilted by 30 degrees, its power round the horizon runs from cos(30)^2 to 1, and never halves."""
+    result = lab.one(
+        cut(theta=90, step=15), simulation={"dut": {"pattern": "dipole", "orientation": [30, 0, 0]}}
+    )
+    assert result.ripple_db == pytest.approx(-10 * math.log10(0.75), abs=1e-4)
+    assert (result.beamwidth_deg, result.front_to_back_db) == (None, pytest.approx(0, abs=1e-4))
+
+
+def test_a_sensitivity_cut_peaks_at_its_lowest_level(lab):
+    plan = cut(theta=90, step=20) | {"quantity": "eis", "eis_combining": "sum", "sensitivity": {"step": 0.1}}
+    result = lab.one(plan, tester=TESTER, simulation=array())
+    assert result.value == pytest.approx(-80 - ARRAY_PEAK_OVER_TRP_DB, abs=0.11)
+    assert result.beamwidth_deg == pytest.approx(AZIMUTH_WIDTH_DEG, abs=1.5)
+    assert result.front_to_back_db == pytest.approx(array_db(90, 0) - array_db(90, 180), abs=0.11)
+
+
+def test_steps_too_long_for_the_beam_are_flagged(lab):
+    result = lab.one(cut(phi=0, step=15), simulation=array(orientation=[0, 6, 0]))
+    assert result.undersampled
+    assert "steps of 5 degrees or less" in result.warnings[0]
+    assert ARRAY_PEAK_OVER_TRP_DB - result.value <= result.uncertainty.expanded_db
+
+
+def test_a_cut_with_a_gap_gives_no_figure_that_needs_the_gap(lab):
+    beam_on_the_edge = array(orientation=[0, 62, 0])  # at theta 152
+    result = lab.one(
+        cut(phi=0, step=5), positioner=positioner(theta={"max": 150}), simulation=beam_on_the_edge
+    )
+    assert result.beamwidth_deg is None
+    assert "Turn the device over" in result.warnings[0]
+    assert any("60 degrees of the cut were not measured" in text for text in result.warnings)
+
+
+def test_the_page_has_a_polar_plot(lab):
+    run = lab.run(
+        cut(phi=0, step=10), html=True, positioner=positioner(theta={"max": 160}), simulation=array()
+    )
+    page = (run.folder / "report.html").read_text(encoding="utf-8")
+    assert '<img alt="The cut' in page
+    assert "3 dB beamwidth" in page
+    assert max(record["theta_deg"] for record in journal(run.folder, "power")) == 160
+
+
+@pytest.mark.parametrize(
+    ("plane", "cause"),
+    [
+        ({"theta": 90, "phi": 0, "step": 5}, "but not both"),
+        ({"theta": 90, "step": 7}, "cut.step: a step of 7 degrees does not divide 360"),
+        ({"theta": 0, "step": 5}, "cut.theta"),
+        ({"theta": 170, "step": 5}, "only 0 points of this cut are within reach"),
+        ({"theta": 90}, "step is missing"),
+    ],
+)
+def test_bad_cuts(lab, plane, cause):
+    assert cause in lab.refusal("check", lab.plan(**cut(**plane)))
+
+
+def cut_file(lab, rows):
+    lines = [f"{theta},{phi},{level:.4f}" for theta, phi, level in rows]
+    return lab.write("cut.csv", "\n".join(["Theta (deg),Phi (deg),Gain (dBi)", *lines, ""]))
+
+
+def cardioid_db(angle_deg):
+    """1 + 0.6 cos(angle): half of its peak where cos(angle) is -1/3, and a quarter at the back."""
+    return 10 * math.log10(1 + 0.6 * math.cos(math.radians(angle_deg)))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [(90, phi, cardioid_db(phi - 40)) for phi in range(-180, 181, 10)],
+        [(89.9, phi + 0.2 * (-1) ** (phi // 10), cardioid_db(phi)) for phi in range(0, 361, 10)],
+        [(theta, 90, cardioid_db(theta - 170)) for theta in range(-180, 180, 10)],
+        [(theta, phi, cardioid_db(theta)) for phi in (0, 180) for theta in range(0, 181, 10)],
+        [(60, phi, cardioid_db(phi)) for phi in (*range(0, 180, 5), *range(180, 360, 20))],
+    ],
+    ids=["both ends", "read-back", "signed theta", "two halves", "uneven steps"],
+)
+def test_a_file_is_a_cut_when_asked_and_never_a_sphere(lab, rows):
+    path = cut_file(lab, rows)
+    (result,) = lab.json("integrate", path, "--measure", "cut", "--min", "2 dBi")["results"]
+    assert (result["value"], result["unit"]) == (pytest.approx(cardioid_db(0), abs=1e-3), "dBi")
+    assert result["beamwidth_deg"] == pytest.approx(2 * math.degrees(math.acos(-1 / 3)), abs=0.05)
+    assert result["front_to_back_db"] == pytest.approx(10 * math.log10(4), abs=1e-3)
+    assert result["warnings"] == []
+    assert "single cut is no sphere" in lab.refusal("integrate", path)
+
+
+def test_a_file_of_several_cuts_is_no_cut(lab):
+    path = cut_file(lab, [(theta, phi, 0) for phi in (0, 90) for theta in range(-180, 180, 30)])
+    assert "do not lie on one cut" in lab.refusal("integrate", path, "--measure", "cut")
