@@ -11,6 +11,7 @@ from harness.config.validation import Hertz, Metres, Text
 from harness.formats.headings import ANGLE_UNITS, FREQUENCY_UNITS, LEVEL_UNITS, unit_in
 from harness.formats.pattern_samples import ReadOptions
 from harness.formats.pattern_tables import COLUMN_ROLES
+from harness.measures import MEASURES
 
 
 def _usual_spelling(unit: Any) -> Any:
@@ -59,4 +60,5 @@ class IntegrationSettings(ReportSettings):
             sheet=self.sheet,
             fill_holes=self.fill_holes,
             average_repeats=self.average_repeats,
+            one_angle_will_do=self.measure is not None and MEASURES[self.measure].turns_one_axis,
         )

@@ -57,9 +57,25 @@ def _theta_from_elevation(table: Table, column: int, elevation_deg: Floats) -> F
     return 90 - elevation_deg
 
 
-def read_angles(table: Table, unit: str | None = None) -> Angles:
-    """The direction of each row. `unit`, if given, overrides the headings."""
-    theta_column, phi_column = _angle_columns(table)
+def read_angles(table: Table, unit: str | None = None, one_will_do: bool = False) -> Angles:
+    """The direction of each row. `unit`, if given, overrides the headings.
+
+    If one angle will do, a table with only phi is taken to be at theta 90, and one with only theta at phi 0.
+    """
+    only_columns = table.columns("theta", "elevation", "phi")
+    if not (one_will_do and len(only_columns) == 1):
+        return _read_both_angles(table, *_angle_columns(table), unit)
+    column = only_columns[0]
+    angles = _read_both_angles(table, column, column, unit)
+    source = table.quoted_heading(column)
+    if table.headings[column].role == "phi":
+        theta_deg = np.full_like(angles.phi_deg, 90)
+        return Angles(theta_deg, angles.phi_deg, f"phi from {source}, and theta taken as 90")
+    phi_deg = np.zeros_like(angles.theta_deg)
+    return Angles(angles.theta_deg, phi_deg, f"theta from {source}, and phi taken as 0")
+
+
+def _read_both_angles(table: Table, theta_column: int, phi_column: int, unit: str | None) -> Angles:
     theta = table.numbers(theta_column)
     phi = table.numbers(phi_column)
     for angles in (theta, phi):

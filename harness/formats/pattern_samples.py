@@ -38,6 +38,7 @@ class ReadOptions:
     sheet: str | None = None
     fill_holes: bool = False
     average_repeats: bool = False
+    one_angle_will_do: bool = False  # the file is wanted as a cut, so it may leave out the fixed angle
 
 
 @dataclass(frozen=True, eq=False)

@@ -193,7 +193,7 @@ def _read_sheet(sheet: Sheet, options: ReadOptions, paired: bool) -> PatternFile
     """The pattern on one sheet. `paired` says that another sheet holds the other polarisation."""
     matrix = matrix_as_long_table(sheet)
     table = _apply_column_options(split_table(sheet) if matrix is None else matrix, options)
-    angles = read_angles(table, options.angle_unit)
+    angles = read_angles(table, options.angle_unit, options.one_angle_will_do)
     levels = _read_polarised_levels(table, options, paired)
     rows_by_frequency = _rows_by_frequency(table, options)
     weights = _read_weights(table)

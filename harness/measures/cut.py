@@ -100,6 +100,7 @@ class Cut(Measure):
     quantities = (EIRP, EIS, GAIN)
     options = frozenset({"cut", "quantity", "eis_combining"})
     points_key = "cut"
+    turns_one_axis = True
     pictures = ("polar",)
     progress_picture = "polar"
 

@@ -144,3 +144,13 @@ def test_a_file_is_a_cut_when_asked_and_never_a_sphere(lab, rows):
 def test_a_file_of_several_cuts_is_no_cut(lab):
     path = cut_file(lab, [(theta, phi, 0) for phi in (0, 90) for theta in range(-180, 180, 30)])
     assert "do not lie on one cut" in lab.refusal("integrate", path, "--measure", "cut")
+
+
+@pytest.mark.parametrize(("heading", "plane"), [("Azimuth", "theta 90"), ("Theta (deg)", "phi 0")])
+def test_a_cuts_file_may_have_only_the_angle_that_turns(lab, heading, plane):
+    lines = [f"{angle};{cardioid_db(angle):.4f}\n" for angle in range(-180, 180, 15)]
+    path = lab.write("cut.csv", f"{heading};Gain (dBi)\n" + "".join(lines))
+    (result,) = lab.json("integrate", path, "--measure", "cut")["results"]
+    assert result["name"] == f"Peak gain in the cut at {plane}"
+    assert result["front_to_back_db"] == pytest.approx(10 * math.log10(4), abs=1e-3)
+    assert "no column is headed" in lab.refusal("integrate", path)
