@@ -10,11 +10,15 @@ if TYPE_CHECKING:
 
 
 class Clock(Protocol):
+    """Tells the time in seconds, and waits. A dry run has a virtual clock."""
+
     def now(self) -> float: ...
     def sleep(self, seconds: float) -> None: ...
 
 
 class WallClock:
+    """Real time, which never jumps when the PC's date is changed."""
+
     def now(self) -> float:
         return time.monotonic()
 
@@ -40,8 +44,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Context:
+    """A driver's only ways to reach instruments, the time, the operator and the report."""
+
     ports: Ports
     clock: Clock
-    ask: Callable[[str, Request], str]  # the instrument's name and a request, to what the operator typed
-    note: Callable[[str], None]  # a warning for the report
-    log: Callable[[str, str, str], None] | None = None  # instrument, direction and text of all traffic
+    ask: Callable[[str, Request], str]  # takes the instrument's name and a request; returns what was typed
+    note: Callable[[str], None]  # adds a warning to the report
+    log: Callable[[str, str, str], None] | None = None  # takes the instrument, "<" or ">", and the text

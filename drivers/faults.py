@@ -1,36 +1,45 @@
-"""What can go wrong with an instrument."""
+"""The exceptions that a driver raises when something goes wrong with an instrument."""
+
+_MAX_QUOTED_REPLY_CHARACTERS = 120
+
+
+def _describe_exchange(command: str | None, reply: str | None) -> str:
+    """The last command and its reply, as the end of an error message."""
+    if command is None:
+        return ""
+    if reply is None:
+        return f" (command {command!r}, no reply)"
+    return f" (command {command!r}, reply {reply[:_MAX_QUOTED_REPLY_CHARACTERS]!r})"
 
 
 class InstrumentFault(Exception):
-    """Trying again will not help."""
+    """An instrument has failed. This stops the run at once, unless it is a `TransientFault`."""
 
     def __init__(
         self, instrument: str, cause: str, command: str | None = None, reply: str | None = None
     ) -> None:
-        self.instrument, self.cause, self.command, self.reply = instrument, cause, command, reply
-        exchange = (
-            ""
-            if command is None
-            else f" (command {command!r}, " + ("no reply)" if reply is None else f"reply {reply[:120]!r})")
-        )
-        super().__init__(f"{instrument}: {cause}{exchange}")
+        self.instrument = instrument
+        self.cause = cause
+        self.command = command
+        self.reply = reply
+        super().__init__(f"{instrument}: {cause}{_describe_exchange(command, reply)}")
 
 
 class TransientFault(InstrumentFault):
-    """Worth another try, on a new connection with a fresh set-up."""
+    """A fault that may not happen twice. The harness reconnects, sets up afresh and tries again."""
 
 
 class LinkFault(TransientFault):
-    """A time-out, or a connection refused or lost."""
+    """A time-out, or a connection that was refused or lost."""
 
 
 class BadReply(TransientFault):
-    """A reply that is garbled, a sentinel, or an error."""
+    """A reply that is garbled, reports an error, or is a sentinel (a number that means "no result")."""
 
 
 class Overload(TransientFault):
-    """The receiver says that its reading is compressed."""
+    """The receiver reports too much input power, so its reading is compressed."""
 
 
 class CallDropped(TransientFault):
-    """The tester has lost the device."""
+    """The tester has lost its connection to the device."""

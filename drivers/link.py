@@ -1,9 +1,9 @@
-"""One instrument's conversation: framing, strict parsing, and getting back in step after a fault."""
+"""Talks to one instrument: frames commands, parses replies strictly, and resynchronises after a fault."""
 
 import contextlib
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from drivers.context import Context
@@ -13,22 +13,45 @@ from drivers.settings import TERMINATIONS, InstrumentSettings
 if TYPE_CHECKING:
     from pyvisa.resources import MessageBasedResource
 
+# A decimal number such as 12, -.5 or +1.5E-003. Unlike float(), it refuses "nan", "inf" and "1_0".
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+# The start of a SCPI identity, "maker,model,". The first letter tells it from a list of numbers.
 ANY_SCPI_IDENTITY = r'^"?[A-Za-z][^,]*,[^,]+,'
-_NUMBER = re.compile(NUMBER, re.A)
+# The reply to SCPI's *OPC?, which comes only when all earlier commands have finished.
+OPERATION_COMPLETE = r"\+?1"
+
+_WHOLE_NUMBER = re.compile(NUMBER, re.ASCII)
+_STATUS_REGISTER = r"\+?\d{1,10}"
+_ERROR_QUEUE_ENTRY = r"(?P<code>[+-]?\d{1,6})(,.*)?"  # such as -113,"Undefined header"
+
+# Sentinels are numbers that mean "no result".
+_SMALLEST_SCPI_SENTINEL = 9e37  # SCPI sends 9.9E37 for infinity, and 9.91E37 for not-a-number
+_ANALYSER_SENTINEL = -999  # some analysers send this, with or without a fraction
+
+# Each of these is a judgement.
 _MAX_STALE_LINES = 20
 _MAX_REPLY_BYTES = 16_384
-_FIRST_CONTACT_WAIT_S = 0.3
-_VISA_TIMEOUT = -1073807339
+_FIRST_CONTACT_WAIT_S = 0.3  # short, so that a wrong address is reported quickly
+
+_VI_ERROR_TMO = -1073807339  # VISA's time-out code, copied here because pyvisa is slow to import
+
+
+def is_socket(resource: str) -> bool:
+    """Whether a VISA address names a raw TCP socket."""
+    return resource.upper().endswith("SOCKET")
 
 
 def _is_timeout(error: BaseException | None) -> bool:
-    return getattr(error, "error_code", None) == _VISA_TIMEOUT
+    return getattr(error, "error_code", None) == _VI_ERROR_TMO
+
+
+def _is_sentinel(value: float) -> bool:
+    return abs(value) >= _SMALLEST_SCPI_SENTINEL or _ANALYSER_SENTINEL - 1 <= value <= _ANALYSER_SENTINEL
 
 
 @dataclass(frozen=True)
 class Framing:
-    """A driver's defaults. The bench file can override each."""
+    """How commands and replies travel on the wire. A driver gives the defaults."""
 
     write_termination: str = "lf"
     read_termination: str = "lf"
@@ -36,152 +59,192 @@ class Framing:
     baud_rate: int | None = None
 
     def overridden_by(self, settings: InstrumentSettings) -> "Framing":
-        return Framing(
-            settings.write_termination or self.write_termination,
-            settings.read_termination or self.read_termination,
-            self.write_pause_s if settings.write_pause is None else settings.write_pause,
-            settings.baud_rate or self.baud_rate,
-        )
+        """This framing, with whatever the bench file states in place of the defaults."""
+        framing = self
+        if settings.write_termination is not None:
+            framing = replace(framing, write_termination=settings.write_termination)
+        if settings.read_termination is not None:
+            framing = replace(framing, read_termination=settings.read_termination)
+        if settings.write_pause is not None:
+            framing = replace(framing, write_pause_s=settings.write_pause)
+        if settings.baud_rate is not None:
+            framing = replace(framing, baud_rate=settings.baud_rate)
+        return framing
 
 
 class Link:
+    """The connection to one instrument. It opens on first use, and opens again after `close`."""
+
     def __init__(
         self, name: str, resource: str, settings: InstrumentSettings, framing: Framing, context: Context
     ) -> None:
-        self.name, self.resource = name, resource
-        self._settings, self._framing, self._context = settings, framing, context
-        self._ending = TERMINATIONS[framing.write_termination]
+        self.name = name
+        self.resource = resource
+        self._settings = settings
+        self._framing = framing
+        self._context = context
+        self._command_ending = TERMINATIONS[framing.write_termination]
         self._session: MessageBasedResource | None = None
-        self._timeout_s: float | None = None
-        self._contacted = False
-        self._command: str | None = None
-        self._reply: str | None = None
+        self._session_timeout_s: float | None = None
+        self._contacted_before = False
+        self._last_command: str | None = None
+        self._last_reply: str | None = None
 
     def fault(self, cause: str, kind: type[InstrumentFault] = BadReply) -> InstrumentFault:
-        """A fault that quotes the last exchange."""
-        return kind(self.name, cause, self._command, self._reply)
-
-    def _lost(self, error: Exception) -> InstrumentFault:
-        if _is_timeout(error):
-            return self.fault(f"no reply from {self.resource} within {self._timeout_s:g} s", LinkFault)
-        return self.fault(f"the link to {self.resource} failed: {error}", LinkFault)
-
-    def _open_session(self) -> "MessageBasedResource":
-        session = self._context.ports.session(self.name, self.resource, self._settings.timeout)
-        if session is not self._session:
-            self._session, self._timeout_s = session, None
-            session.read_termination = TERMINATIONS[self._framing.read_termination] or None
-            if self._framing.baud_rate and hasattr(session, "baud_rate"):
-                session.baud_rate = self._framing.baud_rate
-        return session
-
-    def close(self) -> None:
-        self._context.ports.release(self.name, self.resource)
-
-    def _send(self, command: str) -> None:
-        self._command, self._reply = command, None
-        if self._context.log:
-            self._context.log(self.name, ">", command)
-        try:
-            self._open_session().write_raw((command + self._ending).encode("ascii"))
-        except Exception as error:  # backends raise OSError, VISA and RPC errors, and bare Exception
-            raise self._lost(error) from error
-
-    def read(self, timeout_s: float | None = None) -> str:
-        timeout_s = timeout_s or self._settings.timeout
-        try:
-            session = self._open_session()
-            if timeout_s != self._timeout_s:
-                session.timeout, self._timeout_s = timeout_s * 1000, timeout_s
-            raw = session.visalib.read(session.session, _MAX_REPLY_BYTES)[0]
-        except Exception as error:
-            raise self._lost(error) from error
-        self._reply = bytes(raw).decode("latin-1").strip("\0\r\n\t ")
-        if self._context.log:
-            self._context.log(self.name, "<", self._reply)
-        return self._reply
+        """Make an exception that quotes the last command and reply, for the caller to raise."""
+        return kind(self.name, cause, self._last_command, self._last_reply)
 
     def write(self, *commands: str) -> None:
+        """Send commands that have no reply."""
         for command in commands:
             self._send(command)
             if self._framing.write_pause_s:
                 self._context.clock.sleep(self._framing.write_pause_s)
 
+    def read(self, timeout_s: float | None = None) -> str:
+        """Read one reply, without its terminator or padding. The default time-out is the bench file's."""
+        if not timeout_s:
+            timeout_s = self._settings.timeout
+        try:
+            session = self._open_session()
+            if timeout_s != self._session_timeout_s:
+                session.timeout = timeout_s * 1000  # in ms
+                self._session_timeout_s = timeout_s
+            raw, _status = session.visalib.read(session.session, _MAX_REPLY_BYTES)
+        except Exception as error:  # backends raise OSError, VISA and RPC errors, and bare Exception
+            raise self._link_fault(error) from error
+        self._last_reply = bytes(raw).decode("latin-1").strip("\0\r\n\t ")
+        if self._context.log:
+            self._context.log(self.name, "<", self._last_reply)
+        return self._last_reply
+
     def query(self, command: str, timeout_s: float | None = None) -> str:
+        """Send a command, and return its reply."""
         self._send(command)
         return self.read(timeout_s)
 
     def match(self, command: str, pattern: str, timeout_s: float | None = None) -> re.Match[str]:
-        """The reply, which must be wholly of the expected form."""
-        found = re.fullmatch(pattern, self.query(command, timeout_s), re.I | re.A)
+        """Send a query whose whole reply must match a regular expression, in any letter case."""
+        found = re.fullmatch(pattern, self.query(command, timeout_s), re.IGNORECASE | re.ASCII)
         if found is None:
             raise self.fault("the reply is not of the expected form")
         return found
 
     def number(self, text: str) -> float:
-        """A number from the last reply. Sentinels for "no result" never pass."""
-        if not _NUMBER.fullmatch(text.strip()):
+        """Parse a number from the last reply. Sentinels, which mean "no result", are refused."""
+        if not _WHOLE_NUMBER.fullmatch(text.strip()):
             raise self.fault("the reply is not a number")
         value = float(text)
-        if abs(value) >= 9e37 or -1000 <= value <= -999:
+        if _is_sentinel(value):
             raise self.fault("the reply is a sentinel, not a result")
         return value
 
     def register(self, command: str) -> int:
-        return int(self.match(command, r"\+?\d{1,10}")[0])
+        """Query a status register, and return its bits."""
+        return int(self.match(command, _STATUS_REGISTER)[0])
+
+    def wait_until(self, condition: Callable[[], bool], limit_s: float, poll_s: float = 0.05) -> bool:
+        """Poll a condition, and return whether it came true within the time limit."""
+        clock = self._context.clock
+        deadline_s = clock.now() + limit_s
+        while not condition():
+            if clock.now() > deadline_s:
+                return False
+            clock.sleep(poll_s)
+        return True
+
+    def next_error(self) -> bool:
+        """Take one entry from the SCPI error queue, and return whether it was an error."""
+        return int(self.match("SYST:ERR?", _ERROR_QUEUE_ENTRY)["code"]) != 0
+
+    def configure(self, commands: Iterable[str], if_supported: Iterable[str] = ()) -> None:
+        """Send SCPI settings, and raise if the error queue shows that one was refused.
+
+        The commands in `if_supported` are sent first, and their errors are discarded, because some
+        models of a family lack them.
+        """
+        optional = list(if_supported)
+        if optional:
+            self.write(*optional)
+            self._discard_errors(at_most=len(optional) + _MAX_STALE_LINES)
+        required = list(commands)
+        self.write(*required)
+        if self.next_error():
+            raise BadReply(self.name, "a setting was refused", "; ".join(required), self._last_reply)
 
     def identify(self, command: str, pattern: str) -> str:
-        """Checks who answers. Replies come in order, so this also clears any that are stale."""
+        """Return the instrument's identity, which must contain `pattern` or the bench file's `identity`.
+
+        Replies come in order, so reading up to the identity also discards late replies to earlier queries.
+        """
         if self._settings.identity:
             pattern = re.escape(self._settings.identity)
-        if self._contacted and not self.resource.upper().endswith("SOCKET"):
-            # A new socket is already clear, and pyvisa-py's clear() never returns on a dead one.
+        # A new socket is already clear, and pyvisa-py's clear() never returns on a dead one.
+        if self._contacted_before and not is_socket(self.resource):
             with contextlib.suppress(Exception):
                 self._open_session().clear()
-        wait_s = None if self._contacted else _FIRST_CONTACT_WAIT_S
         reply = self.query(command)
         with contextlib.suppress(LinkFault):
             for _ in range(_MAX_STALE_LINES):
-                if re.search(pattern, reply, re.I):
-                    self._contacted = True
+                if re.search(pattern, reply, re.IGNORECASE):
+                    self._contacted_before = True
                     return reply
-                reply = self.read(wait_s)
+                reply = self.read(self._stale_reply_wait_s())
         raise self.fault(
             f"{self.resource} does not identify as a {self._settings.driver}. Check the address; "
             "for a compatible model, set identity to part of its reply"
         )
 
     def drain(self, wait_s: float | None = None) -> None:
-        """Getting back in step without an identity to wait for: reads until the line has been quiet."""
+        """Discard replies until the line is quiet. This resynchronises an instrument with no identity."""
+        if wait_s is None:
+            wait_s = self._stale_reply_wait_s()
         try:
             for _ in range(_MAX_STALE_LINES):
-                self.read(wait_s or (None if self._contacted else _FIRST_CONTACT_WAIT_S))
+                self.read(wait_s)
         except LinkFault as fault:
             if not _is_timeout(fault.__cause__):
                 raise
-        self._contacted = True
+        self._contacted_before = True
 
-    def wait_until(self, condition: Callable[[], bool], limit_s: float, poll_s: float = 0.05) -> bool:
-        clock = self._context.clock
-        deadline = clock.now() + limit_s
-        while not condition():
-            if clock.now() > deadline:
-                return False
-            clock.sleep(poll_s)
-        return True
+    def close(self) -> None:
+        self._context.ports.release(self.name, self.resource)
 
-    def next_error(self) -> bool:
-        """Whether a SCPI error queue held anything."""
-        return int(self.match("SYST:ERR?", r"([+-]?\d{1,6})(,.*)?")[1]) != 0
+    def _stale_reply_wait_s(self) -> float:
+        """How long to wait for a stale reply. After a fault, one may be a whole time-out late."""
+        return self._settings.timeout if self._contacted_before else _FIRST_CONTACT_WAIT_S
 
-    def configure(self, commands: Iterable[str], if_supported: Iterable[str] = ()) -> None:
-        """Sends SCPI settings. Those `if_supported` are unknown to some models of a family."""
-        if optional := list(if_supported):
-            self.write(*optional)
-            for _ in range(len(optional) + _MAX_STALE_LINES):
-                if not self.next_error():
-                    break
-        required = list(commands)
-        self.write(*required)
-        if self.next_error():
-            raise BadReply(self.name, "a setting was refused", "; ".join(required), self._reply)
+    def _discard_errors(self, at_most: int) -> None:
+        for _ in range(at_most):
+            if not self.next_error():
+                return
+
+    def _open_session(self) -> "MessageBasedResource":
+        """Get the VISA session, and apply the framing to it if it is new."""
+        session = self._context.ports.session(self.name, self.resource, self._settings.timeout)
+        if session is not self._session:
+            self._session = session
+            self._session_timeout_s = None
+            reply_ending = TERMINATIONS[self._framing.read_termination]
+            session.read_termination = None if reply_ending == "" else reply_ending
+            if self._framing.baud_rate and hasattr(session, "baud_rate"):
+                session.baud_rate = self._framing.baud_rate
+        return session
+
+    def _send(self, command: str) -> None:
+        self._last_command = command
+        self._last_reply = None
+        if self._context.log:
+            self._context.log(self.name, ">", command)
+        try:
+            self._open_session().write_raw((command + self._command_ending).encode("ascii"))
+        except Exception as error:  # as in `read`
+            raise self._link_fault(error) from error
+
+    def _link_fault(self, error: Exception) -> InstrumentFault:
+        """Turn a VISA backend's exception into a fault that is retried."""
+        if _is_timeout(error):
+            cause = f"no reply from {self.resource} within {self._session_timeout_s:g} s"
+        else:
+            cause = f"the link to {self.resource} failed: {error}"
+        return self.fault(cause, LinkFault)

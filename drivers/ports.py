@@ -9,28 +9,37 @@ from pyvisa.resources import MessageBasedResource
 
 
 class VisaPorts:
+    """Keeps one open session for each VISA address."""
+
     def __init__(self, manager: pyvisa.ResourceManager) -> None:
         self._manager = manager
         self._sessions: dict[str, MessageBasedResource] = {}
 
     def session(self, instrument: str, resource: str, timeout_s: float) -> MessageBasedResource:
+        """The session for an address, opened now if need be."""
         if resource not in self._sessions:
-            foreign = MessageBasedResource if resource.startswith("RSNRP") else None
-            opened = self._manager.open_resource(
-                resource, open_timeout=round(timeout_s * 1000), resource_pyclass=foreign
-            )
-            self._sessions[resource] = cast(MessageBasedResource, opened)
-            _send_at_once(self._sessions[resource])
+            self._sessions[resource] = self._open(resource, timeout_s)
+            _disable_nagle(self._sessions[resource])
         return self._sessions[resource]
 
     def release(self, instrument: str, resource: str) -> None:
-        if session := self._sessions.pop(resource, None):
+        """Close the session for an address, if it is open."""
+        session = self._sessions.pop(resource, None)
+        if session is not None:
             with contextlib.suppress(Exception):  # a dead link may fail to close, in any backend's own way
                 session.close()
 
+    def _open(self, resource: str, timeout_s: float) -> MessageBasedResource:
+        # RSNRP:: addresses are Rohde & Schwarz's own, so pyvisa must be told which class serves them.
+        session_class = MessageBasedResource if resource.startswith("RSNRP") else None
+        session = self._manager.open_resource(
+            resource, open_timeout=round(timeout_s * 1000), resource_pyclass=session_class
+        )
+        return cast(MessageBasedResource, session)
 
-def _send_at_once(session: MessageBasedResource) -> None:
-    """pyvisa-py leaves Nagle's algorithm on, which holds a query behind a write for up to 0.2 s."""
+
+def _disable_nagle(session: MessageBasedResource) -> None:
+    """Make a pyvisa-py socket send at once. Nagle's algorithm holds a query behind a write for 0.2 s."""
     backend_session = getattr(session.visalib, "sessions", {}).get(session.session)
     connection = getattr(backend_session, "interface", None)
     if isinstance(connection, socket.socket):
