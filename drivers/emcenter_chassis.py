@@ -1,4 +1,4 @@
-"""ETS-Lindgren: the EMCenter's EMControl and EMSwitch cards, and the model 2090."""
+"""The ETS-Lindgren EMCenter chassis, which holds both positioner cards and switch cards."""
 
 from typing import Annotated, Literal
 
@@ -7,10 +7,13 @@ from pydantic import Field
 from drivers.link import Framing, Link
 from drivers.settings import Choice, InstrumentSettings
 
-_EMCENTER = Framing(baud_rate=115200)
+EMCENTER_IDENTITY = "EMCenter"
+EMCENTER_FRAMING = Framing(baud_rate=115200)
 
 
 class ChassisSettings(InstrumentSettings):
+    """How an EMCenter's firmware wants to be addressed."""
+
     dialect: Annotated[Literal["new", "old"], Choice] = Field(
         "new", description="new: 1A:SK 90, unanswered. old: 1ASK 90, answered with OK."
     )
@@ -19,14 +22,20 @@ class ChassisSettings(InstrumentSettings):
     )
 
     def addressed(self, address: str, command: str) -> str:
-        return f"{address.upper()}{':' if self.dialect == 'new' else ''}{command}"
+        """A command with the address of its card in front."""
+        separator = ":" if self.dialect == "new" else ""
+        return f"{address.upper()}{separator}{command}"
 
     @property
     def acknowledges(self) -> bool:
-        return self.dialect == "old" if self.acknowledge is None else self.acknowledge
+        """Whether set commands are answered with OK."""
+        if self.acknowledge is None:
+            return self.dialect == "old"
+        return self.acknowledge
 
 
-def _set(link: Link, command: str, acknowledged: bool) -> None:
+def send_set_command(link: Link, command: str, acknowledged: bool) -> None:
+    """Send a command that is no query, and read its OK if the firmware sends one."""
     if acknowledged:
         link.match(command, "OK")
     else:

@@ -1,210 +1,218 @@
-"""The positioner role. Drivers give a few primitives; what counts as having arrived is decided here."""
+"""The positioner role. A driver gives a few simple commands, and safe moves are built from them here."""
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from drivers.context import Context
 from drivers.faults import InstrumentFault
 from drivers.link import Link
 from drivers.roles.driver import Driver
+from drivers.roles.positioner_arrival import ArrivalWatch, Travel
 from drivers.roles.positioner_settings import PositionerSettings
-from drivers.settings import (
-    InstrumentSettings,
-)
+from drivers.roles.positioner_span import Span
+from drivers.settings import InstrumentSettings
 
-RESOLUTION_DEG = 0.05
+_RESOLUTION_DEG = 0.05  # half of the 0.1 degree step in which most controllers take a target
 
-_PROGRESS_CHECK_S = 1.0
+# Two judgements, for a controller with no busy flag.
+_JITTER_SHARE = 0.25  # of the tolerance, or of one poll's travel if that is less: not counted as motion
+_STEADY_POLLS = 0.9  # how long a read-back must hold; under 1, so that a slightly early poll still counts
 
-_STRAY_DEG = 5.0
-
-_TURNS = range(-3, 4)
-
-
-PositionerS = TypeVar("PositionerS", bound=PositionerSettings)
+PositionerSettingsT = TypeVar("PositionerSettingsT", bound=PositionerSettings)
 
 
-@dataclass
-class _Travel:
-    start_deg: float
-    target_deg: float
-    progress_deg: float
-    progress_s: float
-    check_s: float
+class _SteadyReadBack(NamedTuple):
+    """A read-back, and the time since which it has not changed."""
+
+    angle_deg: float
+    since_s: float
 
 
-class Positioner(Driver[PositionerS]):
-    """Axes are called "theta", "phi" and "probe". Angles are the controller's own."""
+class Positioner(Driver[PositionerSettingsT]):
+    """A controller of axes called "theta", "phi" and perhaps "probe". Angles are the controller's own."""
 
     settings_type: ClassVar[type[InstrumentSettings]] = PositionerSettings
-    busy_lag_s: ClassVar[float] = 0.2  # how late the busy flag may rise
+    busy_lag_s: ClassVar[float] = 0.2  # how late the busy flag may rise after a move is commanded
 
-    def __init__(self, name: str, settings: PositionerS, context: Context) -> None:
+    def __init__(self, name: str, settings: PositionerSettingsT, context: Context) -> None:
         super().__init__(name, settings, context)
-        self._spans_deg: dict[str, tuple[float, float]] = {}  # where each axis should now be
-        self._seen_deg: dict[str, float] = {}
-        self._reached_deg: dict[str, float] = {}
-        self._pace = 0.0  # how long the last move took, against its stated speed
-        self._steady_since: dict[str, tuple[float, float]] = {}
+        # Each of these is by axis, and has no entry until there is something to remember.
+        self._expected_spans: dict[str, Span] = {}
+        self._last_angles_deg: dict[str, float] = {}
+        self._reached_targets_deg: dict[str, float] = {}
+        self._steady_read_backs: dict[str, _SteadyReadBack] = {}
+        self._last_pace = 0.0  # see ArrivalWatch.pace
+
+    # What a driver must write.
 
     @abstractmethod
     def seek(self, axis: str, target_deg: float, from_deg: float) -> None:
-        """Starts a move that passes only through the angles between the two."""
+        """Start a move that passes only through the angles between the two."""
 
     @abstractmethod
-    def is_moving(self, axis: str) -> bool: ...
+    def is_moving(self, axis: str) -> bool:
+        """Ask whether the axis is moving. With no busy flag, return `still_changing(axis)`."""
 
     @abstractmethod
-    def read_angle(self, axis: str) -> float: ...
+    def read_angle(self, axis: str) -> float:
+        """Ask for the angle that the controller shows."""
 
     @abstractmethod
-    def halt(self, axis: str) -> None: ...
+    def halt(self, axis: str) -> None:
+        """Tell the axis to stop."""
+
+    # What a driver may override.
 
     def check_axis(self, axis: str) -> None:
-        """Raises if the controller reports a limit hit or another error."""
+        """Raise if the controller reports a limit hit or another error."""
 
     def wraps(self, axis: str) -> bool:
         """Whether the axis is a continuous table, which shows just under zero as just under 360."""
         return False
 
-    def still_changing(self, axis: str) -> bool:
-        """`is_moving` for a controller with no busy flag: still, once the read-back has held for a poll."""
-        angle_deg, now_s = self.read_angle(axis), self.context.clock.now()
-        jitter_deg = min(self.settings.tolerance, self.settings.axes[axis].speed * self.settings.poll) / 4
-        if axis not in self._steady_since or abs(self._steady_since[axis][0] - angle_deg) > jitter_deg:
-            self._steady_since[axis] = angle_deg, now_s
-        return now_s - self._steady_since[axis][1] < 0.9 * self.settings.poll
-
     def link_of(self, axis: str) -> Link:
+        """The link on which an axis is reached."""
         return self.link
 
-    @classmethod
-    def move_time_s(cls, settings: Any, travel_s: float, axes_moved: int) -> float:
-        """How long a move takes as the run loop sees it, for estimates."""
-        polls = 0.5 if settings.has_busy_flag else 0.5 + axes_moved
-        return travel_s + polls * float(settings.poll)
-
-    def address(self, axis: str) -> str:
-        return self.settings.axes[axis].axis or axis
-
-    def angle(self, axis: str) -> float:
-        """The read-back, with any whole turn that a continuous table leaves out."""
-        shown_deg, limits = self.read_angle(axis), self.settings.axes[axis]
-        low_deg, high_deg = self._spans_deg.get(axis, (limits.min, limits.max))
-        near_deg = self._seen_deg.get(axis, shown_deg)
-        at_seam = (
-            360 - self.settings.tolerance <= shown_deg < 360 and low_deg <= 0 < 360 - _STRAY_DEG <= high_deg
-        )
-        if axis not in self._seen_deg and at_seam and self.wraps(axis):
-            near_deg = 0  # runs end at zero, and never at 360
-        turns_deg = sorted((shown_deg + 360 * turns for turns in _TURNS), key=lambda at: abs(at - near_deg))
-        angle_deg = next(
-            (at for at in turns_deg if low_deg - _STRAY_DEG <= at <= high_deg + _STRAY_DEG), None
-        )
-        plausible_as_shown = low_deg - _STRAY_DEG <= shown_deg <= high_deg + _STRAY_DEG
-        if angle_deg != shown_deg and plausible_as_shown and axis in self._seen_deg and not self.wraps(axis):
-            angle_deg = shown_deg
-        if angle_deg is None and axis in self._spans_deg:
-            span = f"{low_deg:g}" if low_deg == high_deg else f"{low_deg:g} to {high_deg:g}"
-            cause = (
-                f"the {axis} axis is at {shown_deg:g} degrees, and should be at {span}; "
-                "check its direction and its zero"
-            )
-            raise self.link_of(axis).fault(cause, InstrumentFault)
-        self._seen_deg[axis] = shown_deg if angle_deg is None else angle_deg
-        return self._seen_deg[axis]
-
     def start(self, targets_deg: Mapping[str, float], from_deg: Mapping[str, float]) -> None:
+        """Start several axes. Override this if one command moves them all."""
         for axis, target_deg in targets_deg.items():
             self.seek(axis, target_deg, from_deg[axis])
 
+    @classmethod
+    def move_time_s(cls, settings: Any, travel_s: float, axes_moved: int) -> float:
+        """Estimate how long a move takes, with polling but without settling."""
+        polls = 0.5  # on average, an arrival is noticed half a poll late
+        if not settings.has_busy_flag:
+            polls += axes_moved  # each read-back must then hold for one poll
+        return travel_s + polls * float(settings.poll)
+
+    # What a driver may use.
+
+    def address(self, axis: str) -> str:
+        """The axis's address on the controller, or its name if the bench file gives no address."""
+        address = self.settings.axes[axis].axis
+        return axis if address is None else address
+
+    def still_changing(self, axis: str) -> bool:
+        """Whether the read-back has changed within the last poll. This stands in for a busy flag."""
+        settings = self.settings
+        angle_deg = self.read_angle(axis)
+        now_s = self.context.clock.now()
+        jitter_deg = _JITTER_SHARE * min(settings.tolerance, settings.axes[axis].speed * settings.poll)
+        steady = self._steady_read_backs.get(axis)
+        if steady is None or abs(steady.angle_deg - angle_deg) > jitter_deg:
+            steady = _SteadyReadBack(angle_deg, now_s)
+            self._steady_read_backs[axis] = steady
+        return now_s - steady.since_s < _STEADY_POLLS * settings.poll
+
+    # What the harness calls.
+
+    def angle(self, axis: str) -> float:
+        """Read an axis's angle, with any whole turns that a continuous table leaves out.
+
+        Raises if an axis that this run has positioned is not where it should be.
+        """
+        shown_deg = self.read_angle(axis)
+        if axis in self._last_angles_deg:
+            angle_deg = self._unwrap_later_read_back(axis, shown_deg)
+        else:
+            angle_deg = self._unwrap_first_read_back(axis, shown_deg)
+        if angle_deg is None:
+            if axis in self._expected_spans:
+                raise self._out_of_place(axis, shown_deg)
+            angle_deg = shown_deg  # it was left outside its limits, and the first move brings it back
+        self._last_angles_deg[axis] = angle_deg
+        return angle_deg
+
     def move(self, targets_deg: Mapping[str, float]) -> dict[str, float]:
-        """Moves the axes together, and returns their read-backs once all are still and in place."""
-        clock, axes, tolerance_deg = self.context.clock, self.settings.axes, self.settings.tolerance
-        for axis, target_deg in targets_deg.items():
-            if not axes[axis].min <= target_deg <= axes[axis].max:
-                raise InstrumentFault(self.name, f"{axis} {target_deg:g} is outside its limits")
+        """Move the axes together, and return their read-backs once all are still and in place."""
+        self._check_limits(targets_deg)
         angles_deg = {axis: self.angle(axis) for axis in targets_deg}
-        began_s, travels = clock.now(), {}
-        for axis, target_deg in targets_deg.items():
-            from_deg = angles_deg[axis]
-            staying = self._reached_deg.get(axis) == target_deg
-            if abs(from_deg - target_deg) > (tolerance_deg if staying else RESOLUTION_DEG) or (
-                axis not in self._reached_deg and self.is_moving(axis)
-            ):
-                travels[axis] = _Travel(from_deg, target_deg, from_deg, began_s, began_s + _PROGRESS_CHECK_S)
-                self._reached_deg.pop(axis, None)
-                self._spans_deg[axis] = min(from_deg, target_deg), max(from_deg, target_deg)
+        began_at_s = self.context.clock.now()
+        travels = self._plan_travels(targets_deg, angles_deg)
         if travels:
-            self._steady_since.clear()
-            self.start({axis: travel.target_deg for axis, travel in travels.items()}, angles_deg)
-            angles_deg |= self._await_arrival(travels, began_s)
-            clock.sleep(self.settings.settle)
-        self._spans_deg |= {axis: (at, at) for axis, at in targets_deg.items()}
-        self._reached_deg |= targets_deg
+            self._steady_read_backs.clear()
+            self.start({travel.axis: travel.target_deg for travel in travels}, angles_deg)
+            watch = ArrivalWatch(self, travels, began_at_s)
+            angles_deg.update(watch.wait(self._last_pace))
+            self._last_pace = watch.pace()
+            self.context.clock.sleep(self.settings.settle)
+        for axis, target_deg in targets_deg.items():
+            self._expected_spans[axis] = Span(target_deg, target_deg)
+            self._reached_targets_deg[axis] = target_deg
         return angles_deg
 
     def confirm_still(self, axis: str) -> None:
-        """After `halt`, which a hung controller or a dead link would swallow in silence."""
+        """Raise unless the axis stops after `halt`, which a hung controller or a dead link would ignore."""
         link = self.link_of(axis)
-        if not link.wait_until(
+        stopped = link.wait_until(
             lambda: not self.is_moving(axis), self.settings.stall_time, self.settings.poll
-        ):
+        )
+        if not stopped:
             raise link.fault("it has not stopped", InstrumentFault)
 
-    def _await_arrival(self, travels: dict[str, _Travel], began_s: float) -> dict[str, float]:
-        clock, settings = self.context.clock, self.settings
-        travel_s = {
-            axis: abs(travel.target_deg - travel.start_deg) / settings.axes[axis].speed
-            for axis, travel in travels.items()
-        }
-        deadline_s = began_s + 3 * max(travel_s.values()) + 2 * settings.stall_time
-        arrived_deg: dict[str, float] = {}
-        for axis in sorted(travels, key=lambda axis: -travel_s[axis]):
-            polls, travels[axis].progress_s = 0, clock.now()
-            due_s = began_s + 0.9 * self._pace * travel_s[axis]
-            while (angle_deg := self._arrival(axis, travels[axis], began_s, deadline_s)) is None:
-                # Ask seldom until it is nearly due; but a quick controller should not wait out a whole poll.
-                poll_s = settings.poll if polls > 1 else settings.poll / 4
-                clock.sleep(max(poll_s, min(due_s - clock.now(), _PROGRESS_CHECK_S)))
-                polls += 1
-                for other, travel in travels.items():
-                    if (
-                        other != axis
-                        and other not in arrived_deg
-                        and clock.now() >= travel.check_s + _PROGRESS_CHECK_S
-                    ):
-                        self.angle(other)  # raises if it has run away
-                        travel.check_s = clock.now()
-            arrived_deg[axis] = angle_deg
-        self._pace = min(1.0, (clock.now() - began_s) / max(*travel_s.values(), 1e-9))
-        return arrived_deg
+    # The steps of `angle`.
 
-    def _arrival(self, axis: str, travel: _Travel, began_s: float, deadline_s: float) -> float | None:
-        moving, now_s = self.is_moving(axis), self.context.clock.now()
-        if moving and now_s < travel.check_s:
-            return None
-        if not moving:
-            self.check_axis(axis)
-        angle_deg, tolerance_deg = self.angle(axis), self.settings.tolerance
-        # After a move shorter than the tolerance, the read-back cannot show that it has even begun.
-        has_run = (
-            abs(travel.target_deg - travel.start_deg) > tolerance_deg or now_s - began_s >= self.busy_lag_s
+    def _span_of(self, axis: str) -> Span:
+        """Where the axis should be. Before its first move, that is anywhere within its limits."""
+        limits = self.settings.axes[axis]
+        return self._expected_spans.get(axis, Span(limits.min, limits.max))
+
+    def _unwrap_first_read_back(self, axis: str, shown_deg: float) -> float | None:
+        """The angle of an axis whose history is unknown, or None if it is outside its span."""
+        span = self._span_of(axis)
+        just_under_360 = 360 - self.settings.tolerance <= shown_deg < 360
+        if just_under_360 and span.covers_whole_turn and self.wraps(axis):
+            # Runs end at 0 and never at 360, so the table stopped just short of 0.
+            return span.unwrap(shown_deg, near_deg=0)
+        return span.unwrap(shown_deg, near_deg=shown_deg)
+
+    def _unwrap_later_read_back(self, axis: str, shown_deg: float) -> float | None:
+        """The angle nearest to the last one read, or None if the axis is outside its span."""
+        span = self._span_of(axis)
+        angle_deg = span.unwrap(shown_deg, near_deg=self._last_angles_deg[axis])
+        # `wraps` comes last, because it may have to ask the controller.
+        if angle_deg != shown_deg and span.allows(shown_deg) and not self.wraps(axis):
+            return shown_deg  # an ordinary axis shows its whole turns itself
+        return angle_deg
+
+    def _out_of_place(self, axis: str, shown_deg: float) -> InstrumentFault:
+        cause = (
+            f"the {axis} axis is at {shown_deg:g} degrees, and should be at {self._span_of(axis)}; "
+            "check its direction and its zero"
         )
-        if not moving and has_run and abs(angle_deg - travel.target_deg) <= tolerance_deg:
-            return angle_deg
-        travel.check_s = now_s + _PROGRESS_CHECK_S
-        if abs(angle_deg - travel.progress_deg) > 4 * RESOLUTION_DEG:
-            travel.progress_deg, travel.progress_s = angle_deg, now_s
-        stalled = now_s - travel.progress_s > self.settings.stall_time
-        if stalled or now_s > deadline_s:
-            cause = "stalled" if stalled else "is too slow for its stated speed, and is still"
-            fault = self.link_of(axis).fault(
-                f"the {axis} axis {cause} at {angle_deg:g} degrees on its way to {travel.target_deg:g}",
-                InstrumentFault,
-            )
-            self.check_axis(axis)
-            raise fault
-        return None
+        return self.link_of(axis).fault(cause, InstrumentFault)
+
+    # The steps of `move`.
+
+    def _check_limits(self, targets_deg: Mapping[str, float]) -> None:
+        """Refuse the whole move, before anything is sent, if any target is outside its axis's limits."""
+        for axis, target_deg in targets_deg.items():
+            limits = self.settings.axes[axis]
+            if not limits.min <= target_deg <= limits.max:
+                raise InstrumentFault(self.name, f"{axis} {target_deg:g} is outside its limits")
+
+    def _plan_travels(
+        self, targets_deg: Mapping[str, float], angles_deg: Mapping[str, float]
+    ) -> list[Travel]:
+        """List the axes that must be commanded, and record that each may now be anywhere on its way."""
+        travels = []
+        for axis, target_deg in targets_deg.items():
+            travel = Travel(axis, from_deg=angles_deg[axis], target_deg=target_deg)
+            if self._needs_command(travel):
+                travels.append(travel)
+                self._reached_targets_deg.pop(axis, None)
+                self._expected_spans[axis] = Span.between(travel.from_deg, target_deg)
+        return travels
+
+    def _needs_command(self, travel: Travel) -> bool:
+        """Whether an axis must be sent to its target, or can stay where it is."""
+        reached_deg = self._reached_targets_deg.get(travel.axis)
+        if reached_deg == travel.target_deg:
+            return travel.distance_deg > self.settings.tolerance  # only if it has since been displaced
+        if travel.distance_deg > _RESOLUTION_DEG:
+            return True
+        # It is on target. But if no move is known to have ended, it may only be passing through.
+        return reached_deg is None and self.is_moving(travel.axis)

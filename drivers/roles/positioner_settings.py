@@ -1,7 +1,7 @@
-"""The positioner role. Drivers give a few primitives; what counts as having arrived is decided here."""
+"""The keys that a positioner and its axes take in a bench file."""
 
 import re
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -16,8 +16,19 @@ from drivers.settings import (
     Settings,
 )
 
+_MAX_PROBE_SKEW_DEG = 5  # a judgement: how far the probe's two angles may be from a right angle
+
+
+class AddressForm(NamedTuple):
+    """What the address of an axis looks like on one kind of controller."""
+
+    pattern: str  # a regular expression
+    description: str  # the same in words, for an error message
+
 
 class AxisSettings(Settings):
+    """One axis of the positioner."""
+
     axis: Command | None = Field(None, description="The axis's address on its controller.")
     resource: Resource | None = Field(None, description="For a controller with an address for each axis.")
     min: Degrees = Field(0.0, description="The lowest angle to command, as the controller shows it.")
@@ -27,26 +38,31 @@ class AxisSettings(Settings):
     reversed: bool = Field(False, description="Whether the controller counts the other way.")
 
     @model_validator(mode="after")
-    def _ordered(self) -> Self:
+    def _check_limits_are_in_order(self) -> Self:
         if self.min > self.max:
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
         return self
 
 
 class ProbeAxisSettings(AxisSettings):
+    """An axis that turns a one-port probe from one polarisation to the other."""
+
     theta: Degrees = Field(0.0, description="Where the probe receives the theta polarisation.")
     phi: Degrees = Field(90.0, description="Where it receives the phi polarisation.")
 
     @model_validator(mode="after")
-    def _usable(self) -> Self:
-        if not all(self.min <= angle <= self.max for angle in (self.theta, self.phi)):
+    def _check_polarisation_angles(self) -> Self:
+        if not all(self.min <= angle_deg <= self.max for angle_deg in (self.theta, self.phi)):
             raise ValueError("theta and phi must lie between min and max")
-        if abs((self.theta - self.phi) % 180 - 90) > 5:
+        separation_deg = (self.theta - self.phi) % 180
+        if abs(separation_deg - 90) > _MAX_PROBE_SKEW_DEG:
             raise ValueError("theta and phi must be 90 degrees apart")
         return self
 
 
 class PositionerSettings(InstrumentSettings):
+    """The keys that every positioner takes."""
+
     geometry: Annotated[Literal["conical-cut", "great-circle"], Choice] = "conical-cut"
     theta: AxisSettings
     phi: AxisSettings
@@ -56,28 +72,40 @@ class PositionerSettings(InstrumentSettings):
     poll: Seconds = Field(0.05, description="The wait between asking whether a move is done.")
     stall_time: Seconds = Field(5.0, gt=0, description="So long without progress is a stall.")
 
-    address_pattern: ClassVar[tuple[str, str] | None] = None  # a regular expression, and the same in words
+    # A driver whose axes need addresses sets this to an AddressForm.
+    address_pattern: ClassVar[tuple[str, str] | None] = None
 
     @property
     def has_busy_flag(self) -> bool:
+        """Whether the controller can be asked if an axis is moving."""
         return True
 
     @property
     def axes(self) -> dict[str, AxisSettings]:
-        return {"theta": self.theta, "phi": self.phi} | ({"probe": self.probe} if self.probe else {})
+        """The axes by name: "theta", "phi", and "probe" if there is one."""
+        axes = {"theta": self.theta, "phi": self.phi}
+        if self.probe is not None:
+            axes["probe"] = self.probe
+        return axes
 
     @model_validator(mode="after")
-    def _addressed(self) -> Self:
-        if self.address_pattern:
-            pattern, example = self.address_pattern
-            for name, axis in self.axes.items():
-                if not re.fullmatch(pattern, axis.axis or "", re.I):
-                    raise ValueError(f"{name} needs an axis, {example}")
-        places = [
-            ((axis.axis or "").upper(), axis.resource)
-            for axis in self.axes.values()
-            if axis.axis or axis.resource
-        ]
-        if len(set(places)) < len(places):
-            raise ValueError("two axes have the same address")
+    def _check_form_of_addresses(self) -> Self:
+        if self.address_pattern is None:
+            return self
+        pattern, description = self.address_pattern
+        for name, axis in self.axes.items():
+            if not re.fullmatch(pattern, axis.axis or "", re.IGNORECASE):
+                raise ValueError(f"{name} needs an axis, {description}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_addresses_differ(self) -> Self:
+        addresses = set()
+        for axis in self.axes.values():
+            if axis.axis is None and axis.resource is None:
+                continue
+            address = (axis.resource, (axis.axis or "").upper())
+            if address in addresses:
+                raise ValueError("two axes have the same address")
+            addresses.add(address)
         return self
