@@ -1,34 +1,52 @@
-"""Channel power on Keysight X-series and Rohde & Schwarz FSW/FSV analysers."""
+"""Channel power on Keysight X-series signal analysers."""
 
 from pydantic import Field
 
 from drivers.faults import Overload
-from drivers.receivers.analyser_settings import _SPAN_PER_BANDWIDTH, AnalyserSettings
+from drivers.receivers.analyser_settings import AnalyserSettings
 from drivers.roles import Receiver
 from drivers.settings import Decibels
 
+# Bits of the Questionable Integrity register, STAT:QUES:INT:COND?
+_OVERLOAD = 1 << 4
+_OVER_RANGE = 1 << 5
+_STALE_DATA = 1 << 12
+
+_CHANNEL_POWER_REPLY = "(?P<power>[^,]+),[^,]+"  # the power in dBm, then its density in dBm/Hz
+
 
 class XSeriesSettings(AnalyserSettings):
+    """A Keysight X-series signal analyser."""
+
     attenuation: Decibels = Field(10.0, ge=0)
 
 
 class XSeries(Receiver[XSeriesSettings]):
+    """Takes one sweep of the channel power measurement for each reading."""
+
     settings_type = XSeriesSettings
+    # The maker, then a model number such as N9020, a family name such as MXA, or the word "analyzer".
     identity_pattern = r"(Keysight|Agilent).*(\b[NM]9\d{3}|[CEMPU]XA|analy)"
 
     def set_up(self) -> None:
         settings = self.settings
         self.link.configure(
-            [
+            if_supported=[
+                "INST:SEL SA",  # spectrum analyser mode
+                "*RST",
+                "*CLS",
+                "CORR:SA:GAIN 0",  # no external gain or corrections: the harness applies the path loss
+                "CORR:CSET:ALL OFF",
+            ],
+            commands=[
                 "CONF:CHP",
-                f"CHP:FREQ:SPAN {_SPAN_PER_BANDWIDTH * settings.bandwidth:.0f}",
+                f"CHP:FREQ:SPAN {settings.span_hz:.0f}",
                 f"CHP:BAND:INT {settings.bandwidth:.0f}",
                 "CHP:AVER OFF",
                 f"POW:ATT {settings.attenuation:g}",
                 "INIT:CONT OFF",
                 "FORM ASC",
             ],
-            if_supported=["INST:SEL SA", "*RST", "*CLS", "CORR:SA:GAIN 0", "CORR:CSET:ALL OFF"],
         )
         self.link.configure([], if_supported=[f"DISP:CHP:VIEW:WIND:TRAC:Y:RLEV {settings.reference_level:g}"])
 
@@ -37,11 +55,15 @@ class XSeries(Receiver[XSeriesSettings]):
 
     def read_mw(self) -> float:
         # Not MEAS:CHP?, which would restore the default bandwidth.
-        power_mw = self.to_mw(self.link.match("READ:CHP?", "([^,]+),[^,]+")[1], "dBm")
+        reply = self.link.match("READ:CHP?", _CHANNEL_POWER_REPLY)
+        power_mw = self.to_mw(reply["power"], "dBm")
         if self.settings.overload_check:
-            status = self.link.register("STAT:QUES:INT:COND?")
-            if status & (1 << 4 | 1 << 5):
-                raise self.link.fault("the input is overloaded; raise attenuation", Overload)
-            if status & 1 << 12:
-                raise self.link.fault("the result is stale")
+            self._check_status()
         return power_mw
+
+    def _check_status(self) -> None:
+        status = self.link.register("STAT:QUES:INT:COND?")
+        if status & (_OVERLOAD | _OVER_RANGE):
+            raise self.link.fault("the input is overloaded; raise attenuation", Overload)
+        if status & _STALE_DATA:
+            raise self.link.fault("the result is stale")

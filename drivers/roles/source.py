@@ -1,4 +1,4 @@
-"""The roles that instruments fill. The run loop knows only these."""
+"""The source role: makes the device under test radiate."""
 
 from abc import abstractmethod
 from typing import TypeVar
@@ -10,20 +10,24 @@ from drivers.settings import InstrumentSettings, Seconds
 
 
 class SourceSettings(InstrumentSettings):
+    """The keys that every source takes."""
+
     retune: Seconds = Field(0.1, description="The wait after each change of frequency.")
 
 
-SourceS = TypeVar("SourceS", bound=SourceSettings)
+SourceSettingsT = TypeVar("SourceSettingsT", bound=SourceSettings)
 
 
-class Source(Driver[SourceS]):
+class Source(Driver[SourceSettingsT]):
     """Whatever makes the device radiate: its own control, a tester, or a generator feeding an antenna."""
 
     @abstractmethod
-    def transmit(self, frequency_hz: float) -> None: ...
+    def transmit(self, frequency_hz: float) -> None:
+        """Start transmitting on a frequency, or change to it."""
 
     @abstractmethod
-    def rf_off(self) -> None: ...
+    def rf_off(self) -> None:
+        """Stop transmitting. This is also called to clean up after a fault."""
 
     @property
     def can_silence(self) -> bool:
@@ -31,4 +35,4 @@ class Source(Driver[SourceS]):
         return True
 
     def check_transmitting(self) -> None:
-        """Raises if the reading just taken may have been of a silent device."""
+        """Raise if the device may have been silent during the reading just taken."""

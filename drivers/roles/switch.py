@@ -1,4 +1,4 @@
-"""The roles that instruments fill. The run loop knows only these."""
+"""The switch role: chooses which of the probe's polarisations is connected."""
 
 from abc import abstractmethod
 from typing import TypeVar
@@ -10,13 +10,17 @@ from drivers.settings import InstrumentSettings, Seconds
 
 
 class SwitchSettings(InstrumentSettings):
-    settle: Seconds = Field(0.05, description="The wait after each throw.")
+    """The keys that every switch takes."""
+
+    settle: Seconds = Field(0.05, description="The wait after each change of path.")
 
 
-SwitchS = TypeVar("SwitchS", bound=SwitchSettings)
+SwitchSettingsT = TypeVar("SwitchSettingsT", bound=SwitchSettings)
 
 
-class Switch(Driver[SwitchS]):
+class Switch(Driver[SwitchSettingsT]):
+    """An RF switch between the probe's two ports and the instruments."""
+
     @abstractmethod
     def select(self, polarisation: str) -> None:
-        """Connects the probe's "theta" or "phi" port."""
+        """Connect the probe's "theta" or "phi" port."""
