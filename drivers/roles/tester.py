@@ -1,4 +1,4 @@
-"""The roles that instruments fill. The run loop knows only these."""
+"""The tester role: holds a call with the device, and measures its downlink throughput."""
 
 from abc import abstractmethod
 from typing import TypeVar
@@ -9,8 +9,13 @@ from drivers.faults import CallDropped, InstrumentFault
 from drivers.roles.source import Source, SourceSettings
 from drivers.settings import Count, Dbm, Seconds
 
+CALL_STATE_POLL_S = 0.2
+_MEASUREMENT_TIME_MARGIN = 3  # a judgement: a measurement may take this many times its nominal time
+
 
 class TesterSettings(SourceSettings):
+    """The keys that every radio tester takes."""
+
     retune: Seconds = Field(2.0, description="The wait after each change of channel.")
     max_level: Dbm = Field(-20.0, description="The highest downlink level, over the full channel.")
     min_level: Dbm = Field(-125.0, description="The lowest downlink level, over the full channel.")
@@ -20,54 +25,62 @@ class TesterSettings(SourceSettings):
     resource_blocks: Count | None = Field(None, ge=1, le=275, description="Default: ask the tester.")
 
 
-TesterS = TypeVar("TesterS", bound=TesterSettings)
+TesterSettingsT = TypeVar("TesterSettingsT", bound=TesterSettings)
 
 
-class Tester(Source[TesterS]):
+class Tester(Source[TesterSettingsT]):
     """A base station simulator. Levels are over the full channel, at its connector."""
 
     @abstractmethod
-    def tune(self, frequency_hz: float, uplink: bool) -> None: ...
+    def tune(self, frequency_hz: float, uplink: bool) -> None:
+        """Go to the channel that has this uplink frequency, or else this downlink frequency."""
 
     @abstractmethod
-    def set_level(self, level_dbm: float) -> None: ...
+    def set_level(self, level_dbm: float) -> None:
+        """Set the downlink level."""
 
     @abstractmethod
-    def cell_on(self) -> None: ...
+    def cell_on(self) -> None:
+        """Switch the cell on."""
 
     @abstractmethod
-    def is_connected(self) -> bool: ...
+    def is_connected(self) -> bool:
+        """Whether the device is in a call."""
 
     @abstractmethod
-    def command_full_power(self) -> None: ...
+    def command_full_power(self) -> None:
+        """Tell the device to transmit at its maximum power."""
 
     @abstractmethod
     def throughput_percent(self, subframes: int) -> float:
-        """Raises CallDropped if the device is lost."""
+        """Measure the share of downlink blocks that arrive. Raise CallDropped if the device is lost."""
 
     def page(self) -> None:
-        """Asks a device that is attached but idle to connect."""
+        """Ask a device that is attached but idle to connect."""
 
     def attach(self) -> bool:
-        """Brings up the cell at its highest level, and waits for the device."""
+        """Bring up the cell at its highest level, and return whether the device connects in time."""
         self.set_level(self.settings.max_level)
         self.cell_on()
 
-        def connected() -> bool:
-            if not (up := self.is_connected()):
-                self.page()
-            return up
+        def poll_and_page() -> bool:
+            if self.is_connected():
+                return True
+            self.page()
+            return False
 
-        if not self.link.wait_until(connected, self.settings.attach_timeout, 0.2):
+        if not self.link.wait_until(poll_and_page, self.settings.attach_timeout, CALL_STATE_POLL_S):
             return False
         self.command_full_power()
         return True
 
     def not_attached(self) -> InstrumentFault:
+        """The fault to raise when `attach` has failed."""
         cause = f"the device did not connect within {self.settings.attach_timeout:g} s"
         return self.link.fault(cause, InstrumentFault)
 
     def transmit(self, frequency_hz: float) -> None:
+        """Put the device in a call at full power, on this uplink frequency."""
         if self.settings.tune:
             self.tune(frequency_hz, uplink=True)
         if not self.attach():
@@ -78,4 +91,5 @@ class Tester(Source[TesterS]):
             raise self.link.fault("the call dropped", CallDropped)
 
     def measurement_limit_s(self, subframes: int) -> float:
-        return 3 * subframes * self.settings.subframe_time + self.settings.timeout
+        """How long to wait for a throughput measurement."""
+        return _MEASUREMENT_TIME_MARGIN * subframes * self.settings.subframe_time + self.settings.timeout
