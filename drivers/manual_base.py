@@ -1,18 +1,21 @@
-"""An operator in place of an instrument."""
+"""What the `manual` drivers share: an operator takes the place of an instrument."""
 
 from pydantic import Field
 
 from drivers.context import Request
-from drivers.roles import Driver
-from drivers.roles.driver import S
+from drivers.roles.driver import Driver, SettingsT
 from drivers.settings import Seconds, Settings
 
 
 class OperatorSettings(Settings):
+    """The key that every manual instrument takes."""
+
     operator_time: Seconds = Field(15.0, description="How long each request takes, for routes and estimates.")
 
 
-class _Manual(Driver[S]):
+class ManualDriver(Driver[SettingsT]):
+    """A driver that prompts the operator, and has no connection to set up or close."""
+
     needs_resource = False
 
     def identify(self) -> str:
@@ -25,4 +28,5 @@ class _Manual(Driver[S]):
         pass
 
     def _ask(self, text: str, action: str, value: float | str | None = None) -> str:
+        """Show a request to the operator, wait for Enter, and return what was typed."""
         return self.context.ask(self.name, Request(text, action, value))

@@ -1,4 +1,4 @@
-"""The roles that instruments fill. The run loop knows only these."""
+"""What the drivers of all roles have in common: connecting, identifying and setting up."""
 
 from abc import ABC
 from pathlib import Path
@@ -8,45 +8,53 @@ from drivers.context import Context
 from drivers.link import ANY_SCPI_IDENTITY, Framing, Link
 from drivers.settings import InstrumentSettings
 
-S = TypeVar("S", bound=InstrumentSettings)
+SettingsT = TypeVar("SettingsT", bound=InstrumentSettings)
 
 
-class Driver(ABC, Generic[S]):
-    settings_type: ClassVar[type[InstrumentSettings]]
+class Driver(ABC, Generic[SettingsT]):
+    """One instrument. A driver never retries: it raises, and the harness connects again."""
+
+    settings_type: ClassVar[type[InstrumentSettings]]  # the keys that it takes in a bench file
     identity_query: ClassVar[str] = "*IDN?"
-    identity_pattern: ClassVar[str] = ANY_SCPI_IDENTITY
-    needs_resource: ClassVar[bool] = True
+    identity_pattern: ClassVar[str] = ANY_SCPI_IDENTITY  # a regular expression, sought in the reply
+    needs_resource: ClassVar[bool] = True  # whether the bench file must give `resource`
     profile: ClassVar[Path | None] = None  # for a driver from another package: its pyvisa-sim file
 
-    def __init__(self, name: str, settings: S, context: Context) -> None:
-        self.name, self.settings, self.context = name, settings, context
-        self.link = self._link_to(settings.resource or "")
+    def __init__(self, name: str, settings: SettingsT, context: Context) -> None:
+        self.name = name
+        self.settings = settings
+        self.context = context
+        self.link = self._link_to(settings.resource)
 
-    def _link_to(self, resource: str) -> Link:
+    def _link_to(self, resource: str | None) -> Link:
+        """Make a link to an address. A driver that needs no address gets a link that it never uses."""
         framing = self.framing(self.settings).overridden_by(self.settings)
-        return Link(self.name, resource, self.settings, framing, self.context)
+        return Link(self.name, resource or "", self.settings, framing, self.context)
 
     @classmethod
     def framing(cls, settings: Any) -> Framing:
+        """The instrument's terminators and timing, before the bench file overrides them."""
         return Framing()
 
-    def identify(self) -> str:
-        return self.link.identify(self.identity_query, self.identity_pattern)
-
     def connect(self) -> str:
-        """Identifies the instrument and sets it up from scratch. Called again after each fault."""
+        """Set the instrument up from scratch, and return its identity. Called again after each fault."""
         identity = self.identify()
         self.set_up()
         self.send_setup()
         return identity
 
+    def identify(self) -> str:
+        """Return the instrument's identity, and raise if it is another kind of instrument."""
+        return self.link.identify(self.identity_query, self.identity_pattern)
+
     def set_up(self) -> None:
-        """Puts the instrument in a known state, without moving anything or turning RF on."""
+        """Put the instrument in a known state, without moving anything or turning RF on."""
 
     def send_setup(self) -> None:
-        """The bench file's own commands."""
+        """Send the commands that the bench file lists under `setup`."""
         if self.settings.setup:
             self.link.configure(self.settings.setup)
 
     def close(self) -> None:
+        """Release the connection."""
         self.link.close()

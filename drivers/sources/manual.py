@@ -1,14 +1,16 @@
-"""An operator in place of an instrument."""
+"""A device under test that the operator makes transmit."""
 
-from drivers.manual_base import OperatorSettings, _Manual
+from drivers.manual_base import ManualDriver, OperatorSettings
 from drivers.roles import Source, SourceSettings
 
 
 class ManualDeviceSettings(SourceSettings, OperatorSettings):
-    pass
+    """The operator makes the device transmit."""
 
 
-class ManualDevice(_Manual[ManualDeviceSettings], Source[ManualDeviceSettings]):
+class ManualDevice(ManualDriver[ManualDeviceSettings], Source[ManualDeviceSettings]):
+    """Prompts for each change of frequency."""
+
     settings_type = ManualDeviceSettings
 
     @property
@@ -17,7 +19,7 @@ class ManualDevice(_Manual[ManualDeviceSettings], Source[ManualDeviceSettings]):
 
     def transmit(self, frequency_hz: float) -> None:
         text = f"Make the device transmit on {frequency_hz / 1e6:.10g} MHz, then press Enter"
-        self._ask(text, "transmit", frequency_hz)
+        self._ask(text, action="transmit", value=frequency_hz)
 
     def rf_off(self) -> None:
-        """Clean-up must never wait for a person."""
+        """Do nothing, because cleaning up after a run must never wait for a person."""
