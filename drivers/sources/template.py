@@ -1,27 +1,31 @@
-"""Command strings with blanks to fill in, as a bench file gives them for a `template` instrument."""
+"""A device under test whose control commands are given in the bench file."""
 
 from typing import Self
 
 from pydantic import model_validator
 
-from drivers.placeholders import Plain, Tuning
+from drivers.placeholders import PlainCommand, TuneCommand
 from drivers.roles import Source, SourceSettings
-from drivers.template_base import TemplateSettings, _Template
+from drivers.template_base import TemplateDriver, TemplateSettings
 
 
 class TemplateDeviceSettings(TemplateSettings, SourceSettings):
-    tune: Tuning
-    rf_on: Plain | None = None
-    rf_off: Plain | None = None
+    """A device's own transmit control, described by its command strings."""
+
+    tune: TuneCommand
+    rf_on: PlainCommand | None = None
+    rf_off: PlainCommand | None = None
 
     @model_validator(mode="after")
-    def _comes_back_on(self) -> Self:
+    def _check_it_can_be_switched_on_again(self) -> Self:
         if self.rf_off and not self.rf_on:
             raise ValueError("rf_off needs rf_on")
         return self
 
 
-class TemplateDevice(_Template[TemplateDeviceSettings], Source[TemplateDeviceSettings]):
+class TemplateDevice(TemplateDriver[TemplateDeviceSettings], Source[TemplateDeviceSettings]):
+    """Sends the bench file's `tune`, `rf_on` and `rf_off`."""
+
     settings_type = TemplateDeviceSettings
 
     @property
@@ -29,10 +33,10 @@ class TemplateDevice(_Template[TemplateDeviceSettings], Source[TemplateDeviceSet
         return self.settings.rf_off is not None
 
     def transmit(self, frequency_hz: float) -> None:
-        with self._delivered():
-            self._tune(self.settings.tune, frequency_hz)
+        with self._ensuring_delivery():
+            self._send_frequency(self.settings.tune, frequency_hz)
             self._send(self.settings.rf_on)
 
     def rf_off(self) -> None:
-        with self._delivered():
+        with self._ensuring_delivery():
             self._send(self.settings.rf_off)

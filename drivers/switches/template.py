@@ -1,46 +1,55 @@
-"""Command strings with blanks to fill in, as a bench file gives them for a `template` instrument."""
+"""A switch whose commands are given in the bench file."""
 
 import re
-from contextlib import nullcontext
 from typing import Self
 
 from pydantic import Field, model_validator
 
-from drivers.placeholders import Plain
+from drivers.placeholders import PlainCommand
 from drivers.roles import Switch, SwitchSettings
 from drivers.settings import Settings
-from drivers.template_base import TemplateSettings, _Template
+from drivers.template_base import TemplateDriver, TemplateSettings
 
 
 class ByPolarisation(Settings):
-    theta: Plain
-    phi: Plain
+    """A command, or a reply, for each polarisation."""
+
+    theta: PlainCommand
+    phi: PlainCommand
 
     @model_validator(mode="after")
-    def _distinct(self) -> Self:
+    def _check_texts_differ(self) -> Self:
         if self.theta == self.phi:
             raise ValueError("theta and phi are the same")
         return self
 
 
 class TemplateSwitchSettings(TemplateSettings, SwitchSettings):
+    """A switch described by its command strings."""
+
     paths: ByPolarisation = Field(description="The command that selects each path.")
-    state: Plain | None = None
+    state: PlainCommand | None = None
     state_replies: ByPolarisation | None = None
 
     @model_validator(mode="after")
-    def _paired(self) -> Self:
+    def _check_state_has_replies(self) -> Self:
         if (self.state is None) != (self.state_replies is None):
             raise ValueError("state and state_replies go together")
         return self
 
 
-class TemplateSwitch(_Template[TemplateSwitchSettings], Switch[TemplateSwitchSettings]):
+class TemplateSwitch(TemplateDriver[TemplateSwitchSettings], Switch[TemplateSwitchSettings]):
+    """Sends the command for a path, and reads the state back if the bench file says how."""
+
     settings_type = TemplateSwitchSettings
 
     def select(self, polarisation: str) -> None:
         settings = self.settings
-        with nullcontext() if settings.state else self._delivered():
-            self._send(getattr(settings.paths, polarisation))
+        command = getattr(settings.paths, polarisation)
         if settings.state:
-            self.link.match(settings.state, re.escape(getattr(settings.state_replies, polarisation)))
+            self._send(command)
+            expected_reply = getattr(settings.state_replies, polarisation)
+            self.link.match(settings.state, re.escape(expected_reply))
+        else:
+            with self._ensuring_delivery():
+                self._send(command)

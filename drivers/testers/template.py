@@ -1,41 +1,46 @@
-"""Command strings with blanks to fill in, as a bench file gives them for a `template` instrument."""
+"""A radio tester whose commands are given in the bench file."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from drivers.faults import BadReply
-from drivers.placeholders import Plain, Reply, Tuning, _with_blanks, fill
+from drivers.placeholders import PlainCommand, ReplyTemplate, TuneCommand, fill, placeholders
 from drivers.roles import Tester, TesterSettings
 from drivers.settings import Choice, Command, Decibels
-from drivers.template_base import _Queried, _Template
+from drivers.template_base import IdentifiedTemplateSettings, TemplateDriver
 
 
-class TemplateTesterSettings(_Queried, TesterSettings):
+class TemplateTesterSettings(IdentifiedTemplateSettings, TesterSettings):
+    """A radio tester described by its command strings."""
+
     identity: Command
-    channel: Tuning | None = None
-    level: Annotated[Command, _with_blanks(needs=("level_dbm",))]
+    channel: TuneCommand | None = None
+    level: Annotated[Command, placeholders(one_of=("level_dbm",))]
     level_offset: Decibels = Field(0.0, description="The full-channel level less the level in the command.")
-    rf_on: Plain
-    rf_off: Plain
-    connected: Plain
+    rf_on: PlainCommand
+    rf_off: PlainCommand
+    connected: PlainCommand
     connected_reply: Command
-    full_power: Plain | None = None
-    measure: Annotated[Command, _with_blanks("subframes")]
-    measure_reply: Reply = "{value}"
+    full_power: PlainCommand | None = None
+    measure: Annotated[Command, placeholders("subframes")]
+    measure_reply: ReplyTemplate = "{value}"
     result: Annotated[Literal["throughput", "bler"], Choice] = Field(
         description="Which percentage is returned."
     )
 
 
-class TemplateTester(_Template[TemplateTesterSettings], Tester[TemplateTesterSettings]):
+class TemplateTester(TemplateDriver[TemplateTesterSettings], Tester[TemplateTesterSettings]):
+    """Sends the bench file's commands. One query, `measure`, both starts a measurement and returns it."""
+
     settings_type = TemplateTesterSettings
 
     def tune(self, frequency_hz: float, uplink: bool) -> None:
-        self._tune(self.settings.channel, frequency_hz)
+        self._send_frequency(self.settings.channel, frequency_hz)
 
     def set_level(self, level_dbm: float) -> None:
-        self._send(fill(self.settings.level, level_dbm=round(level_dbm - self.settings.level_offset, 2)))
+        commanded_dbm = round(level_dbm - self.settings.level_offset, 2)
+        self._send(fill(self.settings.level, level_dbm=commanded_dbm))
 
     def cell_on(self) -> None:
         self._send(self.settings.rf_on)
@@ -47,18 +52,25 @@ class TemplateTester(_Template[TemplateTesterSettings], Tester[TemplateTesterSet
         self._send(self.settings.full_power)
 
     def throughput_percent(self, subframes: int) -> float:
-        settings = self.settings
-        command = fill(settings.measure, subframes=subframes)
         try:
-            reply = self._value(command, settings.measure_reply, self.measurement_limit_s(subframes))
-            if not 0 <= (percent := self.link.number(reply)) <= 100:
-                raise self.link.fault("the result is not a percentage")
+            percent = self._measure_percent(subframes)
         except BadReply:
-            self.check_transmitting()  # a dropped call is the likelier cause, and is handled better
+            self.check_transmitting()  # a dropped call is the likelier cause, and has its own remedy
             raise
         self.check_transmitting()
-        return percent if settings.result == "throughput" else 100 - percent
+        if self.settings.result == "bler":
+            return 100 - percent
+        return percent
+
+    def _measure_percent(self, subframes: int) -> float:
+        """Run the measurement, and return the throughput or the BLER, whichever the tester gives."""
+        query = fill(self.settings.measure, subframes=subframes)
+        reply = self._query_value(query, self.settings.measure_reply, self.measurement_limit_s(subframes))
+        percent = self.link.number(reply)
+        if not 0 <= percent <= 100:
+            raise self.link.fault("the result is not a percentage")
+        return percent
 
     def rf_off(self) -> None:
-        with self._delivered():
+        with self._ensuring_delivery():
             self._send(self.settings.rf_off)

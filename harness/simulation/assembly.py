@@ -1,4 +1,4 @@
-"""Builds the simulated twin of a bench file."""
+"""Builds a simulated chamber, and a simulated instrument for each one in a bench file."""
 
 from typing import Any
 
@@ -6,26 +6,22 @@ from drivers.context import Clock, Request
 from harness.config.bench import Bench
 from harness.config.document import raise_input_errors
 from harness.config.losses import read_path_loss
+from harness.config.simulation_settings import SimulationSettings
 from harness.errors import InputError
+from harness.quantities import EIRP, EIS
 from harness.resources import SIM_PROFILES
-from harness.simulation.chamber import Chamber, Job
+from harness.simulation.chamber import Chamber, Job, TrueLosses
 from harness.simulation.device import Device
 from harness.simulation.faults import FaultSchedule
 from harness.simulation.instrument import Instrument, Responder
 from harness.simulation.models import positioners, receivers, sources, switches, testers
-from harness.simulation.models.base import Model
+from harness.simulation.models.base import KEYS_DEVICE, Model
+from harness.simulation.operator import SimulatedOperator
 from harness.simulation.profile import Profile
 from harness.simulation.templates import TemplateResponder
 from harness.sphere.directions import SphereError
 
-_MODEL_OF_ROLE: dict[str, type[Model]] = {
-    "positioner": positioners.PositionerModel,
-    "switch": switches.SwitchModel,
-    "receiver": receivers.ReceiverModel,
-    "generator": sources.GeneratorModel,
-    "tester": testers.TesterModel,
-    "dut": sources.DeviceControlModel,
-}
+# The model of an instrument with habits of its own.
 _MODEL_OF_DRIVER: dict[str, type[Model]] = {
     "ets-emcenter": positioners.EmCenterModel,
     "ets-2090": positioners.Ets2090Model,
@@ -39,85 +35,116 @@ _MODEL_OF_DRIVER: dict[str, type[Model]] = {
     "rs-cmw500-lte": testers.CmwModel,
     "rs-cmx500-nr": testers.CmxModel,
 }
+# The model of any other instrument, including one whose driver is from another package.
+_MODEL_OF_ROLE: dict[str, type[Model]] = {
+    "positioner": positioners.PositionerModel,
+    "switch": switches.SwitchModel,
+    "receiver": receivers.ReceiverModel,
+    "generator": sources.GeneratorModel,
+    "tester": testers.TesterModel,
+    "dut": sources.DeviceControlModel,
+}
 
 
-def _chamber(bench: Bench, job: Job, clock: Clock) -> Chamber:
-    document, settings = bench.document, bench.simulation()
-    raise_input_errors(document)
-    assert settings
+def _true_losses(bench: Bench, settings: SimulationSettings) -> TrueLosses | None:
+    """The simulation's own path loss, or else the bench's. None means that an input error was recorded."""
     if settings.path_loss is None:
-        losses = {quantity: bench.path_loss(quantity) for quantity in ("eirp", "eis")}
+        to_receiver = bench.path_loss(EIRP.name)
+        from_tester = bench.path_loss(EIS.name)
     else:
-        true_loss = read_path_loss(settings.path_loss, document, ("simulation", "path_loss"), bench.locate)
-        losses = {"eirp": true_loss, "eis": true_loss}
-    for number, fault in enumerate(settings.faults):
+        place = ("simulation", "path_loss")
+        to_receiver = read_path_loss(settings.path_loss, bench.document, place, bench.locate)
+        from_tester = to_receiver
+    if to_receiver is None or from_tester is None:
+        return None
+    return TrueLosses(to_receiver, from_tester)
+
+
+def _check_faults_name_instruments(bench: Bench, settings: SimulationSettings) -> None:
+    for index, fault in enumerate(settings.faults):
         if not bench.has(fault.instrument):
-            document.add_error(("simulation", "faults", number), f"the bench has no {fault.instrument}")
+            bench.document.add_error(("simulation", "faults", index), f"the bench has no {fault.instrument}")
+
+
+def _load_device(bench: Bench, settings: SimulationSettings, job: Job) -> Device | None:
+    """The simulated device. None means that an input error was recorded."""
     try:
-        device = Device(settings.dut, bench.locate, job.frequencies_hz)
+        return Device(settings.dut, bench.locate, job.frequencies_hz)
     except SphereError as error:
-        document.add_error(("simulation", "dut", error.option or "pattern"), str(error))
+        bench.document.add_error(("simulation", "dut", error.option or "pattern"), str(error))
     except InputError as error:
-        document.add_error(("simulation", "dut", "pattern"), str(error))
-    raise_input_errors(document)
-    return Chamber(
-        settings, bench.positioner, {key: loss or {} for key, loss in losses.items()}, device, job, clock
-    )
+        bench.document.add_error(("simulation", "dut", "pattern"), str(error))
+    return None
+
+
+def _build_chamber(bench: Bench, job: Job, clock: Clock) -> Chamber:
+    """Make the chamber that the bench's `simulation` section describes, or raise all its input errors."""
+    settings = bench.simulation()
+    raise_input_errors(bench.document)
+    assert settings is not None
+
+    losses = _true_losses(bench, settings)
+    _check_faults_name_instruments(bench, settings)
+    device = _load_device(bench, settings, job)
+    raise_input_errors(bench.document)
+    assert losses is not None and device is not None
+    return Chamber(settings, bench.positioner, losses=losses, device=device, job=job, clock=clock)
+
+
+def _resource_of_each_part(bench: Bench, name: str) -> dict[str | None, str]:
+    """An instrument's connections: the VISA address of each, by the `part` that its model is given."""
+    settings: Any = bench.instruments[name].settings
+    if settings.driver == "ets-2090":
+        return dict(settings.axis_resources)
+    if name == bench.source_name(passive=False):
+        return {KEYS_DEVICE: settings.resource}
+    _role, _, polarisation = name.partition(".")  # as in receiver.theta
+    if polarisation:
+        return {polarisation: settings.resource}
+    return {None: settings.resource}
+
+
+def _make_responder(bench: Bench, name: str, model: Model) -> Responder | None:
+    """What answers an instrument's commands. None means that an input error was recorded."""
+    instrument = bench.instruments[name]
+    driver_name = instrument.settings.driver
+    if driver_name == "template":
+        return TemplateResponder(model)
+    profile = instrument.driver.profile
+    if profile is None:
+        profile = SIM_PROFILES / f"{driver_name}.yaml"
+    if not profile.is_file():
+        bench.document.add_error((*name.split("."), "driver"), f"{driver_name} has no simulation profile")
+        return None
+    return Profile(profile, model)
 
 
 class SimulatedBench:
-    """`instruments` is by name and resource. A simulated operator works whatever is manual."""
+    """A chamber, its instruments, and an operator who works whatever is manual."""
 
     def __init__(self, bench: Bench, job: Job, clock: Clock) -> None:
-        self.chamber = _chamber(bench, job, clock)
-        self.instruments: dict[tuple[str, str], Instrument] = {}
-        self._by_hand: dict[str, Any] = {}
+        self.chamber = _build_chamber(bench, job, clock)
+        self.instruments: dict[tuple[str, str], Instrument] = {}  # by name and VISA address
+        self._operator = SimulatedOperator(self.chamber)
         for name in bench.instruments:
-            self._add(bench, name)
+            self._add_instrument(bench, name)
         raise_input_errors(bench.document)
 
-    def _add(self, bench: Bench, name: str) -> None:
-        instrument, simulation = bench.instruments[name], self.chamber.settings
-        settings: Any = instrument.settings
-        faults = FaultSchedule(simulation.faults, name, simulation.seed, self.chamber.job.session)
-        keys_device = name == bench.source_name(passive=False)
-        parts = {"dut" if keys_device else name.partition(".")[2] or None: settings.resource}
-        if settings.driver == "ets-2090":
-            parts = {axis: own.resource or settings.resource for axis, own in settings.axes.items()}
-        for part, resource in parts.items():
-            model = _MODEL_OF_DRIVER.get(settings.driver, _MODEL_OF_ROLE[instrument.role])(
-                self.chamber, settings, faults, part
-            )
-            profile = instrument.driver.profile or SIM_PROFILES / f"{settings.driver}.yaml"
-            responder: Responder
-            if settings.driver == "manual":
-                self._by_hand[name] = model
-                continue
-            if settings.driver == "template":
-                responder = TemplateResponder(model)
-            elif profile.is_file():
-                responder = Profile(profile, model)
-            else:
-                bench.document.add_error(
-                    (*name.split("."), "driver"), f"{settings.driver} has no simulation profile"
-                )
-                continue
-            self.instruments[name, resource] = Instrument(responder, settings, faults, resource)
-
     def ask(self, name: str, request: Request) -> str:
-        if request.action == "mount":
-            self.chamber.mounted = str(request.value)
-            return ""
-        model, value = self._by_hand[name], str(request.value)
-        if request.action == "select":
-            model.set_polarisation(value)
-        elif request.action == "transmit":
-            model.set_frequency(value)
-            model.set_output("1")
-        elif request.action in self.chamber.axes:
-            self.chamber.axes[request.action].place(float(value))
-        self.chamber.clock.sleep(model.settings.operator_time)
-        if request.action != "read":
-            return ""
-        model.set_frequency(value)
-        return f"{max(model.get_reading(), -200):+.4f}"
+        """Pass a driver's prompt to the simulated operator, and return the answer."""
+        return self._operator.answer(name, request)
+
+    def _add_instrument(self, bench: Bench, name: str) -> None:
+        instrument = bench.instruments[name]
+        settings = instrument.settings
+        simulation = self.chamber.settings
+        faults = FaultSchedule(simulation.faults, name, simulation.seed, self.chamber.job.session)
+        model_class = _MODEL_OF_DRIVER.get(settings.driver, _MODEL_OF_ROLE[instrument.role])
+        for part, resource in _resource_of_each_part(bench, name).items():
+            model = model_class(self.chamber, settings, faults, part)
+            if settings.driver == "manual":
+                self._operator.take_charge_of(name, model)
+                continue
+            responder = _make_responder(bench, name, model)
+            if responder is not None:
+                self.instruments[name, resource] = Instrument(responder, settings, faults, resource)

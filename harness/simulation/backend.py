@@ -1,93 +1,127 @@
-"""A pyvisa backend on pyvisa-sim's sessions, in virtual time."""
+"""A pyvisa backend that connects drivers to simulated instruments, in virtual time."""
 
 import itertools
 from collections import deque
 from dataclasses import dataclass, field
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import pyvisa
-from pyvisa import constants, rname
+from pyvisa import rname
+from pyvisa.constants import VI_ERROR_TMO, ResourceAttribute, StatusCode
 from pyvisa.resources import MessageBasedResource
 from pyvisa_sim.highlevel import SimVisaLibrary
 
 from drivers.context import Clock
 from harness.simulation.instrument import Instrument
 
-_ATTRIBUTE, _STATUS = constants.ResourceAttribute, constants.StatusCode
+_DEFAULT_VISA_TIMEOUT_MS = 2000
 _library_numbers = itertools.count()
+
+
+class _QueuedReply(NamedTuple):
+    arrives_at_s: float
+    data: bytes
 
 
 @dataclass
 class _Line:
-    """Replies outlive a reconnection, as on a serial bridge, so a careless retry reads a stale one."""
+    """The wire to one instrument.
+
+    Its replies outlive a reconnection, as on a serial bridge, so a careless retry reads a stale one.
+    """
 
     instrument: Instrument
-    replies: deque[tuple[float, bytes]] = field(default_factory=deque)
+    replies: deque[_QueuedReply] = field(default_factory=deque)
     broken: bool = False
 
 
+def _ends_with_terminator(data: bytes, attributes: dict[ResourceAttribute, Any]) -> bool:
+    """Whether a reply ends with the character that the session is waiting for."""
+    if not attributes.get(ResourceAttribute.termchar_enabled):
+        return False
+    return bool(data[-1] == attributes[ResourceAttribute.termchar])
+
+
 class _ChamberLibrary(SimVisaLibrary):  # type: ignore[misc]
+    """pyvisa-sim's session handling, with our own reads and writes, which wait on the virtual clock."""
+
     clock: Clock
 
     def _init(self) -> None:
         self.sessions: dict[int, Any] = {}
         self.devices: dict[str, _Line] = {}
 
-    def write(self, session: int, data: bytes) -> tuple[int, constants.StatusCode]:
+    def write(self, session: int, data: bytes) -> tuple[int, StatusCode]:
         line: _Line = self.sessions[session].device
         if line.broken:
             raise BrokenPipeError("the simulated link is down")
-        line.broken = True
-        for reply in line.instrument.receive(data):
-            line.replies.append((self.clock.now() + reply.delay_s, reply.data))
-        line.broken = False
-        return len(data), _STATUS.success
+        try:
+            replies = line.instrument.receive(data)
+        except Exception:
+            line.broken = True  # until the driver reconnects
+            raise
+        for reply in replies:
+            line.replies.append(_QueuedReply(self.clock.now() + reply.delay_s, reply.data))
+        return len(data), StatusCode.success
 
-    def read(self, session: int, count: int) -> tuple[bytes, constants.StatusCode]:
-        line, attributes = self.sessions[session].device, self.sessions[session].attrs
-        timeout_s = attributes.get(_ATTRIBUTE.timeout_value, 2000) / 1000
-        if line.replies and (wait_s := line.replies[0][0] - self.clock.now()) <= timeout_s:
-            self.clock.sleep(wait_s)
-            data = line.replies.popleft()[1]
-            # A socket has no end signal, so a read ends only at the right terminator.
-            terminated = (
-                attributes.get(_ATTRIBUTE.termchar_enabled) and data[-1] == attributes[_ATTRIBUTE.termchar]
-            )
-            if terminated or not line.instrument.on_socket:
-                return data, _STATUS.success
+    def read(self, session: int, count: int) -> tuple[bytes, StatusCode]:
+        line: _Line = self.sessions[session].device
+        attributes = self.sessions[session].attrs
+        timeout_s = attributes.get(ResourceAttribute.timeout_value, _DEFAULT_VISA_TIMEOUT_MS) / 1000
+        data = self._next_reply(line, timeout_s)
+        # A socket has no end signal, so a read on one ends only at the right terminator.
+        if data is not None and (not line.instrument.on_socket or _ends_with_terminator(data, attributes)):
+            return data, StatusCode.success
         self.clock.sleep(timeout_s)
-        raise pyvisa.VisaIOError(constants.VI_ERROR_TMO)
+        raise pyvisa.VisaIOError(VI_ERROR_TMO)
 
-    def clear(self, session: int) -> constants.StatusCode:
-        replies = self.sessions[session].device.replies
-        while replies and replies[0][0] <= self.clock.now():
-            replies.popleft()
-        return _STATUS.success
+    def _next_reply(self, line: _Line, timeout_s: float) -> bytes | None:
+        """Wait for the next reply and take it, or return None at once if none will arrive in time."""
+        if not line.replies:
+            return None
+        wait_s = line.replies[0].arrives_at_s - self.clock.now()
+        if wait_s > timeout_s:
+            return None
+        self.clock.sleep(wait_s)
+        return line.replies.popleft().data
+
+    def clear(self, session: int) -> StatusCode:
+        """Discard the replies that have arrived. One that is still on its way survives."""
+        line: _Line = self.sessions[session].device
+        while line.replies and line.replies[0].arrives_at_s <= self.clock.now():
+            line.replies.popleft()
+        return StatusCode.success
 
 
 class SimulatedPorts:
-    """No address in the bench file is ever opened: each stands for a simulated instrument."""
+    """Hands out sessions to simulated instruments. No address in the bench file is ever opened."""
 
     def __init__(self, instruments: dict[tuple[str, str], Instrument], clock: Clock) -> None:
+        """`instruments` is by the instrument's name and its address in the bench file."""
         # pyvisa keeps one library for each name, and benches must not share one.
         self._library = _ChamberLibrary(f"chamber {next(_library_numbers)}")
         self._library.clock = clock
-        self._names, self._sessions = {}, dict[tuple[str, str], MessageBasedResource]()
+        self._simulated_addresses: dict[tuple[str, str], str] = {}
+        self._sessions: dict[tuple[str, str], MessageBasedResource] = {}
         for number, (key, instrument) in enumerate(instruments.items()):
-            name = f"TCPIP::simulated-{number}::{'5025::SOCKET' if instrument.on_socket else 'INSTR'}"
-            self._names[key] = rname.to_canonical_name(name)
-            self._library.devices[self._names[key]] = _Line(instrument)
+            kind = "5025::SOCKET" if instrument.on_socket else "INSTR"
+            address = rname.to_canonical_name(f"TCPIP::simulated-{number}::{kind}")
+            self._simulated_addresses[key] = address
+            self._library.devices[address] = _Line(instrument)
         self._manager = pyvisa.ResourceManager(self._library)
 
     def session(self, instrument: str, resource: str, timeout_s: float) -> MessageBasedResource:
-        key = instrument, resource
+        """The session to an instrument. Opening a new one mends a broken line."""
+        key = (instrument, resource)
         if key not in self._sessions:
-            line = self._library.devices[self._names[key]]
+            address = self._simulated_addresses[key]
+            line = self._library.devices[address]
             line.broken = False
             line.instrument.reconnect()
-            self._sessions[key] = cast(MessageBasedResource, self._manager.open_resource(self._names[key]))
+            self._sessions[key] = cast(MessageBasedResource, self._manager.open_resource(address))
         return self._sessions[key]
 
     def release(self, instrument: str, resource: str) -> None:
-        if session := self._sessions.pop((instrument, resource), None):
+        session = self._sessions.pop((instrument, resource), None)
+        if session is not None:
             session.close()

@@ -1,11 +1,8 @@
-"""The physics. A reading follows from where the axes are now, the path, the frequency and the true loss."""
+"""The chamber's physics: what an instrument receives, given the axes, the switch and the true path loss."""
 
-import hashlib
 import math
-from collections import Counter
 from dataclasses import dataclass
-from statistics import NormalDist
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from drivers.context import Clock
 from drivers.roles import PositionerSettings
@@ -15,156 +12,231 @@ from harness.formats.path_loss import Curve
 from harness.quantities import POLARISATIONS
 from harness.simulation.axis import Axis
 from harness.simulation.device import Device
+from harness.simulation.noise import KeyedNoise
 from harness.sphere.directions import decibels, linear
 
+FLOOR_DB = -300  # stands for no power at all, which has no finite level
+READY_SHARE = 0.99  # of a stated waiting time, so that a driver which waits exactly that long is in time
+
+# Judgements of what is typical.
 _DEFAULT_NOISE_FLOOR_DBM = -90.0
 _REFERENCE_CROSS_POLAR_DB = -30.0
-_STANDARD_NORMAL = NormalDist()
+
+_ODDS_AT_THRESHOLD = 19  # sensitivity is defined at 95 % throughput: 19 good blocks to each bad one
+
+# These only keep extreme settings from overflowing.
+_MIN_DRIFT_DB = -200
+_MAX_DRIFT_DB = 100
+_MAX_ODDS_EXPONENT = 50.0
 
 T = TypeVar("T")
 
 
 class Settling(Generic[T]):
-    """A state that keeps its old value for a while after it is set."""
+    """A state that keeps its old value for a while after it is set, as a relay or a synthesiser does."""
 
     def __init__(self, value: T, clock: Clock) -> None:
-        self._old = self._new = value
-        self._clock, self._ready_s = clock, 0.0
+        self._clock = clock
+        self._old = value
+        self._new = value
+        self._settled_at_s = 0.0
 
     def set(self, value: T, settle_s: float = 0.0) -> None:
         if value != self._new:
-            self._old, self._new, self._ready_s = self.value, value, self._clock.now() + 0.99 * settle_s
+            self._old = self.value
+            self._new = value
+            self._settled_at_s = self._clock.now() + READY_SHARE * settle_s
 
     @property
     def value(self) -> T:
-        return self._new if self._clock.now() >= self._ready_s else self._old
+        return self._new if self._clock.now() >= self._settled_at_s else self._old
 
 
 @dataclass(frozen=True)
 class Job:
-    """What is mounted in the chamber, beyond what the bench file says."""
+    """What is being measured in the chamber, which the bench file does not say."""
 
     frequencies_hz: tuple[float, ...] = ()
     passive: bool = False
-    reference_gain: Curve | None = None
+    reference_gain: Curve | None = None  # given if the reference antenna is mounted in place of the device
     session: int = 0  # how many times the run has been resumed
 
 
 @dataclass(frozen=True)
 class Emission:
+    """What a transmitter is sending."""
+
     frequency_hz: float
-    change_db: float = 0.0  # a device's, from full power; a generator's, from 1 mW at the antenna's port
+    level_db: float = 0.0  # for a device, relative to its full power; for a generator, dBm into the antenna
+
+
+class Signal(NamedTuple):
+    """What arrives at a receiver's input."""
+
+    power_mw: float
+    frequency_hz: float
+
+
+class TrueLosses(NamedTuple):
+    """The chamber's real path loss, which may differ from what the bench file declares."""
+
+    to_receiver: PathLoss
+    from_tester: PathLoss
 
 
 class Chamber:
+    """The state that all simulated instruments share. Their models change it, and take readings from it.
+
+    Where a method takes `port`, that is the polarisation to which a receiver is wired directly. It is None
+    for an instrument behind the switch or a rotating probe.
+    """
+
     def __init__(
         self,
         settings: SimulationSettings,
         positioner: PositionerSettings,
-        losses: dict[str, PathLoss],
+        losses: TrueLosses,
         device: Device,
         job: Job,
         clock: Clock,
     ) -> None:
-        self.settings, self.device, self.job, self.clock = settings, device, job, clock
+        self.settings = settings
+        self.device = device
+        self.job = job
+        self.clock = clock
+        self._probe = positioner.probe
+        self._losses = losses
+        self._noise = KeyedNoise(settings.seed)
+        self._began_at_s = clock.now()
+
         self.axes = {name: Axis(axis, clock) for name, axis in positioner.axes.items()}
-        self._probe, self._losses, self._began_s = positioner.probe, losses, clock.now()
-        self.paths: Settling[frozenset[str]] = Settling(frozenset(), clock)
-        self.keyed: Settling[Emission | None] = Settling(None, clock)
-        self.generated: Settling[Emission | None] = Settling(None, clock)
+        self.connected_polarisations: Settling[frozenset[str]] = Settling(frozenset(), clock)
+        self.device_emission: Settling[Emission | None] = Settling(None, clock)
+        self.generator_emission: Settling[Emission | None] = Settling(None, clock)
+        # An active device transmits all the time, unless the model of some instrument takes control of it.
         self.free_running = not job.passive and job.reference_gain is None
-        self.dead = False
-        self.mounted: str | None = None  # how the operator set the reference antenna, or "through"
-        self._draws = Counter[tuple[object, ...]]()
+        self.dead = False  # whether the device has failed
+        # In a calibration: the reference antenna's polarisation, or "through" for a cable in its place.
+        self.mounted: str | None = None
 
     @property
     def direction(self) -> tuple[float, float]:
+        """The probe's theta and phi in degrees, as the device sees it now."""
         return self.axes["theta"].true_deg, self.axes["phi"].true_deg
 
-    def _couplings(self, port: str | None) -> dict[str, float]:
-        """The share of each polarisation that reaches an instrument, before the path loss."""
-        if port:
-            return {port: 1.0}
-        if self._probe:
-            theta_share = math.cos(math.radians(self.axes["probe"].shown_deg - self._probe.theta)) ** 2
-            return {"theta": theta_share, "phi": 1 - theta_share}
-        return dict.fromkeys(sorted(self.paths.value), 1.0)
+    # From the antenna to a receiver.
 
-    def _through_range(
-        self, quantity: str, parts: tuple[float, float], frequency_hz: float, port: str | None
-    ) -> float:
-        return sum(
-            share * parts[POLARISATIONS.index(name)] * linear(-self._losses[quantity][name].at(frequency_hz))
-            for name, share in self._couplings(port).items()
-        )
-
-    def _drift(self) -> float:
-        hours = (self.clock.now() - self._began_s) / 3600
-        return 0.0 if self.dead else linear(max(-200, min(100, self.device.settings.drift * hours)))
-
-    def gaussian(self, *key: object, fresh: bool = True) -> float:
-        """Seeded by what is being measured, so that the route does not change the noise."""
-        key = (*(round(angle, 2) for angle in self.direction), sorted(self._couplings(None).items()), *key)
-        text = repr(key)
-        self._draws[text,] += fresh
-        digest = hashlib.blake2b(f"{self.settings.seed} {text} {self._draws[text,]}".encode(), digest_size=6)
-        return _STANDARD_NORMAL.inv_cdf((int.from_bytes(digest.digest()) + 0.5) / 2**48)
-
-    def _reference_parts(self, frequency_hz: float) -> tuple[float, float]:
-        stated = self.job.reference_gain.at(frequency_hz) if self.job.reference_gain else 0.0
-        gain = linear(stated if self.settings.reference_gain is None else self.settings.reference_gain)
-        theta, phi = (
-            1 if self.mounted in (None, name) else linear(_REFERENCE_CROSS_POLAR_DB) for name in POLARISATIONS
-        )
-        return gain * theta, gain * phi
-
-    def signal(self, tuned_hz: float, port: str | None) -> tuple[float, float]:
-        """The power in mW at a receiver, and its frequency."""
-        generated, keyed = self.generated.value, self.keyed.value
-        if generated and self.job.reference_gain:
-            frequency_hz, feed_mw = generated.frequency_hz, linear(generated.change_db)
-            if self.mounted == "through":
-                return feed_mw, frequency_hz
-            return feed_mw * self._through_range(
-                "eirp", self._reference_parts(frequency_hz), frequency_hz, port
-            ), frequency_hz
-        if generated:
-            frequency_hz = generated.frequency_hz
-            total_mw = linear(generated.change_db) * self.device.efficiency(frequency_hz)
-        elif keyed or self.free_running:
-            # A device under nobody's control is taken to be on the plan's frequencies.
-            nearest_hz = min(self.job.frequencies_hz or (tuned_hz,), key=lambda hz: abs(hz - tuned_hz))
-            emission = keyed or Emission(nearest_hz)
-            frequency_hz = emission.frequency_hz
-            total_mw = linear(emission.change_db) * self.device.trp_mw(frequency_hz)
-        else:
-            return 0.0, tuned_hz
-        parts = self.device.directivity(frequency_hz, *self.direction)
-        return total_mw * self._drift() * self._through_range("eirp", parts, frequency_hz, port), frequency_hz
+    def signal(self, tuned_hz: float, port: str | None) -> Signal:
+        """The signal at a receiver, without noise."""
+        fed = self.generator_emission.value
+        if fed and self.job.reference_gain:
+            return self._signal_from_reference(fed, self.job.reference_gain, port)
+        if fed:
+            radiated_mw = linear(fed.level_db) * self.device.efficiency(fed.frequency_hz)
+            return self._signal_from_device(radiated_mw, fed.frequency_hz, port)
+        emission = self._emission_of_active_device(tuned_hz)
+        if emission is None:
+            return Signal(power_mw=0.0, frequency_hz=tuned_hz)
+        radiated_mw = linear(emission.level_db) * self.device.trp_mw(emission.frequency_hz)
+        return self._signal_from_device(radiated_mw, emission.frequency_hz, port)
 
     @property
     def noise_floor_mw(self) -> float:
-        if self.settings.noise_floor is None:
-            return linear(_DEFAULT_NOISE_FLOOR_DBM) if self.settings.noise else 0.0
-        return linear(self.settings.noise_floor)
+        """The receiver's noise floor. A simulation without noise has none, unless the bench states one."""
+        if self.settings.noise_floor is not None:
+            return linear(self.settings.noise_floor)
+        return linear(_DEFAULT_NOISE_FLOOR_DBM) if self.settings.noise else 0.0
 
     def with_noise(self, power_mw: float, tuned_hz: float, port: str | None) -> float:
-        scatter_db = self.settings.noise and self.settings.noise * self.gaussian(tuned_hz, port)
-        return (power_mw + self.noise_floor_mw) * linear(scatter_db)
+        """A reading of this power: the noise floor is added, and the sum is scattered in dB."""
+        reading_mw = power_mw + self.noise_floor_mw
+        if self.settings.noise:
+            scatter_db = self.settings.noise * self._noise.fresh(self._noise_key(tuned_hz, port))
+            reading_mw *= linear(scatter_db)
+        return reading_mw
+
+    def _emission_of_active_device(self, tuned_hz: float) -> Emission | None:
+        """What the device itself is sending. A free-running one is on the plan's nearest frequency."""
+        commanded = self.device_emission.value
+        if commanded is not None or not self.free_running:
+            return commanded
+        return Emission(min(self.job.frequencies_hz, key=lambda hz: abs(hz - tuned_hz), default=tuned_hz))
+
+    def _signal_from_device(self, radiated_mw: float, frequency_hz: float, port: str | None) -> Signal:
+        directivity = self.device.directivity(frequency_hz, *self.direction)
+        transmission = self._transmission(directivity, self._losses.to_receiver, frequency_hz, port)
+        return Signal(radiated_mw * self._device_drift() * transmission, frequency_hz)
+
+    def _signal_from_reference(self, fed: Emission, stated_gain: Curve, port: str | None) -> Signal:
+        """The signal in a calibration, where the reference antenna faces the probe."""
+        feed_mw = linear(fed.level_db)
+        if self.mounted == "through":
+            return Signal(feed_mw, fed.frequency_hz)
+        gain_dbi = stated_gain.at(fed.frequency_hz)
+        if self.settings.reference_gain is not None:
+            gain_dbi = self.settings.reference_gain  # the antenna's certificate is wrong
+        gains = {}
+        for polarisation in POLARISATIONS:
+            gains[polarisation] = linear(gain_dbi)
+            if self.mounted not in (None, polarisation):
+                gains[polarisation] *= linear(_REFERENCE_CROSS_POLAR_DB)
+        transmission = self._transmission(gains, self._losses.to_receiver, fed.frequency_hz, port)
+        return Signal(feed_mw * transmission, fed.frequency_hz)
+
+    # From a tester to the device.
 
     def downlink_margin_db(self, level_dbm: float, frequency_hz: float) -> float:
-        """How far the device is above its 95 % threshold."""
-        parts = self.device.directivity(frequency_hz, *self.direction)
-        received_mw = (
-            linear(level_dbm) * self._drift() * self._through_range("eis", parts, frequency_hz, None)
-        )
-        return max(decibels(received_mw / self.device.trs_mw(frequency_hz)), -300)
+        """How far a tester's level is above the level that gives 95 % throughput."""
+        directivity = self.device.directivity(frequency_hz, *self.direction)
+        transmission = self._transmission(directivity, self._losses.from_tester, frequency_hz, port=None)
+        received_mw = linear(level_dbm) * self._device_drift() * transmission
+        return max(decibels(received_mw / self.device.trs_mw(frequency_hz)), FLOOR_DB)
 
-    def throughput_percent(self, margin_db: float, subframes: int, *key: object) -> float:
-        """A logistic waterfall, with the scatter of counting so many blocks."""
-        odds = 19 ** max(-50.0, min(50.0, 1 + margin_db / self.device.settings.waterfall))
+    def throughput_percent(self, margin_db: float, subframes: int, noise_key: tuple[object, ...]) -> float:
+        """The throughput at a margin: a logistic curve, with the binomial scatter of counting blocks.
+
+        The curve gives 95 % at a margin of zero, and 50 % when the level is `waterfall` dB lower.
+        """
+        exponent = 1 + margin_db / self.device.settings.waterfall
+        odds: float = _ODDS_AT_THRESHOLD ** max(-_MAX_ODDS_EXPONENT, min(_MAX_ODDS_EXPONENT, exponent))
         share = odds / (1 + odds)
         if self.settings.noise:
-            share += math.sqrt(share * (1 - share) / subframes) * self.gaussian(*key, fresh=False)
-            share = round(share * subframes) / subframes
+            standard_deviation = math.sqrt(share * (1 - share) / subframes)
+            share += standard_deviation * self._noise.repeatable(self._noise_key(*noise_key))
+            share = round(share * subframes) / subframes  # a whole number of blocks
         return 100 * min(max(share, 0.0), 1.0)
+
+    # What both directions share.
+
+    def _couplings(self, port: str | None) -> dict[str, float]:
+        """The share of each polarisation's power that reaches an instrument, before the path loss."""
+        if port:
+            return {port: 1.0}
+        if self._probe:
+            rotation_deg = self.axes["probe"].shown_deg - self._probe.theta
+            theta_share = math.cos(math.radians(rotation_deg)) ** 2
+            return {"theta": theta_share, "phi": 1 - theta_share}
+        return dict.fromkeys(sorted(self.connected_polarisations.value), 1.0)
+
+    def _transmission(
+        self, gains: dict[str, float], path_loss: PathLoss, frequency_hz: float, port: str | None
+    ) -> float:
+        """The power ratio between an instrument and an antenna with this gain in each polarisation."""
+        return sum(
+            coupling * gains[polarisation] * linear(-path_loss[polarisation].at(frequency_hz))
+            for polarisation, coupling in self._couplings(port).items()
+        )
+
+    def _device_drift(self) -> float:
+        """The device's performance now, as a ratio to what it was at the start."""
+        if self.dead:
+            return 0.0
+        hours = (self.clock.now() - self._began_at_s) / 3600
+        drift_db = self.device.settings.drift * hours
+        return linear(max(_MIN_DRIFT_DB, min(_MAX_DRIFT_DB, drift_db)))
+
+    def _noise_key(self, *instrument_state: object) -> tuple[object, ...]:
+        """What is being measured: the direction, the polarisation, and the instrument's own state."""
+        theta_deg, phi_deg = self.direction
+        couplings = sorted(self._couplings(port=None).items())
+        return (round(theta_deg, 2), round(phi_deg, 2), couplings, *instrument_state)

@@ -1,7 +1,9 @@
-"""Time that passes only when somebody waits, so that an hour's scan takes a second."""
+"""The clock of a dry run."""
 
 
 class VirtualClock:
+    """Time that passes only when somebody waits, so that an hour's scan takes a second."""
+
     def __init__(self) -> None:
         self._now_s = 0.0
 

@@ -1,56 +1,75 @@
-"""The device under test: a pattern, turned and scaled to its true totals."""
+"""The simulated device under test: a pattern, turned to its orientation and scaled to its true totals."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 from harness.config.losses import Locate
 from harness.config.simulation_settings import SimulatedDeviceSettings
+from harness.quantities import EIRP, EIS, GAIN, QUANTITIES, Quantity
 from harness.sphere.directions import linear, orientation_matrix
 from harness.sphere.patterns import Pattern
 
+# Typical of a phone.
 _DEFAULT_TRP_DBM = 23.0
 _DEFAULT_TRS_DBM = -100.0
 
+_NO_STATED_FREQUENCY_HZ = 0.0
+_CACHED_DIRECTIONS = 64  # a direction is read several times in a row, and a pattern is slow to evaluate
+
 
 class Device:
+    """Each total is the bench file's if it states one, or else the pattern file's, or else a default."""
+
     def __init__(
         self, settings: SimulatedDeviceSettings, locate: Locate, frequencies_hz: Sequence[float]
     ) -> None:
         self.settings = settings
         self._rotation = orientation_matrix(settings.orientation)
-        self._patterns: dict[float, Pattern]
+        self._file_quantity: Quantity | None = None
+        self._patterns_by_hz: dict[float, Pattern] = {}
         if settings.file_name is None:
-            self._quantity, self._patterns = "", {0.0: settings.model()}
+            self._patterns_by_hz[_NO_STATED_FREQUENCY_HZ] = settings.model()
         else:
-            found = settings.from_file(locate(settings.file_name), frequencies_hz)
-            self._quantity = found[0].quantity
-            self._patterns = {one.frequency_hz or 0.0: one.pattern for one in found}
-        self._parts = lru_cache(maxsize=64)(self._parts_of)
+            loaded = settings.from_file(locate(settings.file_name), frequencies_hz)
+            self._file_quantity = QUANTITIES.get(loaded[0].quantity)
+            for entry in loaded:
+                self._patterns_by_hz[entry.frequency_hz or _NO_STATED_FREQUENCY_HZ] = entry.pattern
+        self._cached_polarised_power = lru_cache(maxsize=_CACHED_DIRECTIONS)(self._polarised_power)
 
-    def _parts_of(self, pattern: Pattern, theta_deg: float, phi_deg: float) -> tuple[float, float]:
+    def _polarised_power(self, pattern: Pattern, theta_deg: float, phi_deg: float) -> tuple[float, float]:
         return pattern.polarised_power(theta_deg, phi_deg, self._rotation)
 
     def pattern_at(self, frequency_hz: float) -> Pattern:
-        return self._patterns[min(self._patterns, key=lambda known_hz: abs(known_hz - frequency_hz))]
+        """The pattern of the nearest frequency that has one."""
+        nearest_hz = min(self._patterns_by_hz, key=lambda known_hz: abs(known_hz - frequency_hz))
+        return self._patterns_by_hz[nearest_hz]
 
-    def directivity(self, frequency_hz: float, theta_deg: float, phi_deg: float) -> tuple[float, float]:
-        """Of the theta and phi polarisations."""
+    def directivity(self, frequency_hz: float, theta_deg: float, phi_deg: float) -> dict[str, float]:
+        """The partial directivity in one direction, as a ratio, by polarisation."""
         pattern = self.pattern_at(frequency_hz)
-        theta_part, phi_part = self._parts(pattern, theta_deg, phi_deg)
-        return theta_part / pattern.mean_power, phi_part / pattern.mean_power
+        theta_power, phi_power = self._cached_polarised_power(pattern, theta_deg, phi_deg)
+        return {"theta": theta_power / pattern.mean_power, "phi": phi_power / pattern.mean_power}
 
     def trp_mw(self, frequency_hz: float) -> float:
-        """A gain pattern with no stated TRP is fed with 1 mW."""
-        if self.settings.trp is None and self._quantity in ("eirp", "gain"):
+        """The total radiated power. A gain pattern with no stated TRP is taken to be fed with 1 mW."""
+        if self.settings.trp is not None:
+            return linear(self.settings.trp)
+        if self._file_quantity in (EIRP, GAIN):
             return self.pattern_at(frequency_hz).mean_power
-        return linear(_DEFAULT_TRP_DBM if self.settings.trp is None else self.settings.trp)
+        return linear(_DEFAULT_TRP_DBM)
 
     def trs_mw(self, frequency_hz: float) -> float:
-        if self.settings.trs is None and self._quantity == "eis":
-            return 1 / self.pattern_at(frequency_hz).mean_power
-        return linear(_DEFAULT_TRS_DBM if self.settings.trs is None else self.settings.trs)
+        """The total radiated sensitivity."""
+        if self.settings.trs is not None:
+            return linear(self.settings.trs)
+        if self._file_quantity is EIS:
+            return 1 / self.pattern_at(frequency_hz).mean_power  # the pattern holds 1/EIS
+        return linear(_DEFAULT_TRS_DBM)
 
     def efficiency(self, frequency_hz: float) -> float:
-        if self.settings.efficiency is None and self._quantity == "gain":
+        """The share of a generator's power that the antenna radiates. By default, all of it."""
+        if self.settings.efficiency is not None:
+            return linear(self.settings.efficiency)
+        if self._file_quantity is GAIN:
             return self.pattern_at(frequency_hz).mean_power
-        return linear(self.settings.efficiency or 0.0)
+        return 1.0

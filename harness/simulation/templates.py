@@ -1,11 +1,13 @@
-"""The far end of a `template` driver, made from the same command strings."""
+"""Simulates a `template` instrument, from the same command strings that its driver sends."""
 
 import re
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
-from drivers.placeholders import BLANK, FREQUENCY_BLANKS
+from drivers.placeholders import FREQUENCY_UNITS_HZ, PLACEHOLDER
 from harness.quantities import POLARISATIONS
+from harness.simulation.axis import Axis
 from harness.simulation.models.base import Model
 from harness.simulation.models.positioners import PositionerModel
 from harness.simulation.models.receivers import ReceiverModel
@@ -13,129 +15,196 @@ from harness.simulation.models.sources import DeviceControlModel
 from harness.simulation.models.switches import SwitchModel
 from harness.simulation.models.testers import TesterModel
 
-Handler = Callable[[dict[str, str]], str | None]
-Rules = list[tuple[str | None, Handler]]
+_ANY_NUMBER = r"[-+\d.eE]+"
+_DEFAULT_SUBFRAMES = "2000"  # for a `measure` command that has no {subframes}
+
+# The text that stood in the place of each placeholder in a command, by the placeholder's name.
+Arguments = dict[str, str]
 
 
-def _pattern(template: str, axes: str) -> re.Pattern[str]:
-    pieces, seen = BLANK.split(template), set()
-    pattern = re.escape(pieces[0])
-    for name, text in zip(pieces[1::3], pieces[3::3], strict=True):
-        blank = r"[-+\d.eE]+" if name != "axis" else axes
-        pattern += (f"(?P={name})" if name in seen else f"(?P<{name}>{blank})") + re.escape(text)
-        seen.add(name)
-    return re.compile(pattern)
+class _Rule(NamedTuple):
+    """What to do with the commands that fit a template."""
+
+    template: str | None  # None where the bench file leaves an optional command out
+    handler: Callable[[Arguments], str | None]  # returns the reply to a query, or None for a set command
+
+
+def _command_pattern(template: str, any_axis: str) -> re.Pattern[str]:
+    """A regular expression for a template's commands, with a named group for each placeholder."""
+    pattern = ""
+    names_seen = set()
+    position = 0
+    for placeholder in PLACEHOLDER.finditer(template):
+        name = placeholder["name"]
+        pattern += re.escape(template[position : placeholder.start()])
+        if name in names_seen:
+            pattern += f"(?P={name})"  # the same text as the first time
+        elif name == "axis":
+            pattern += f"(?P<axis>{any_axis})"
+        else:
+            pattern += f"(?P<{name}>{_ANY_NUMBER})"
+        names_seen.add(name)
+        position = placeholder.end()
+    return re.compile(pattern + re.escape(template[position:]))
+
+
+def _any_axis_pattern(model: Model) -> str:
+    """A regular expression for the address of any of an instrument's axes."""
+    if not isinstance(model, PositionerModel):
+        return ""
+    addresses = [name if axis.axis is None else axis.axis for name, axis in model.settings.axes.items()]
+    return "|".join(re.escape(address) for address in addresses)
 
 
 def _reply(template: str, value: float) -> str:
     return template.replace("{value}", f"{value:.9g}").replace("{ignore}", "0")
 
 
-def _frequency_hz(blanks: dict[str, str]) -> str:
-    return next(str(round(float(text) * FREQUENCY_BLANKS[name])) for name, text in blanks.items())
+def _tune(model: ReceiverModel | DeviceControlModel | TesterModel, arguments: Arguments) -> None:
+    """Carry out a tuning command, whose one placeholder names its unit."""
+    ((name, text),) = arguments.items()
+    frequency_hz = round(float(text) * FREQUENCY_UNITS_HZ[name])
+    model.set_frequency(str(frequency_hz))
 
 
-def _positioner(model: PositionerModel, settings: Any) -> Rules:
-    def stop(blanks: dict[str, str]) -> None:
-        for axis in [model.axis] if "axis" in blanks else model.chamber.axes.values():
+def _positioner_rules(model: PositionerModel) -> list[_Rule]:
+    settings = model.settings
+
+    def axes_addressed(arguments: Arguments) -> list[Axis]:
+        """The axis that a command names, or all of them if it names none."""
+        if "axis" in arguments:
+            return [model.axis]
+        return list(model.chamber.axes.values())
+
+    def position(_: Arguments) -> str:
+        return _reply(settings.position_reply, round(model.get_position(), 2))
+
+    def busy(arguments: Arguments) -> str:
+        moving = any(axis.moving for axis in axes_addressed(arguments))
+        return str(settings.busy_reply if moving else settings.idle_reply)
+
+    def stop(arguments: Arguments) -> None:
+        for axis in axes_addressed(arguments):
             axis.stop()
 
-    def busy(blanks: dict[str, str]) -> str:
-        axes = [model.axis] if "axis" in blanks else model.chamber.axes.values()
-        return str(settings.busy_reply if any(axis.moving for axis in axes) else settings.idle_reply)
-
     return [
-        (settings.position, lambda _: _reply(settings.position_reply, round(model.get_position(), 2))),
-        (settings.busy, busy),
-        (settings.stop, stop),
-        (settings.move, lambda blanks: model.set_target(blanks["angle"])),
+        _Rule(settings.position, position),
+        _Rule(settings.busy, busy),
+        _Rule(settings.stop, stop),
+        _Rule(settings.move, lambda arguments: model.set_target(arguments["angle"])),
     ]
 
 
-def _switch(model: SwitchModel, settings: Any) -> Rules:
-    chosen = [""]
+def _switch_rules(model: SwitchModel) -> list[_Rule]:
+    settings = model.settings
+    selected: str | None = None
 
-    def selector(polarisation: str) -> Handler:
-        def select(_: dict[str, str]) -> None:
-            chosen[0] = polarisation
-            model.set_polarisation(polarisation)
+    def select(polarisation: str, _: Arguments) -> None:
+        nonlocal selected
+        selected = polarisation
+        model.set_polarisation(polarisation)
 
-        return select
+    def state(_: Arguments) -> str:
+        if selected is None:
+            return "none"
+        return str(getattr(settings.state_replies, selected))
 
-    rules: Rules = [(getattr(settings.paths, name), selector(name)) for name in POLARISATIONS]
-    return [*rules, (settings.state, lambda _: str(getattr(settings.state_replies, chosen[0], "none")))]
+    rules = [_Rule(getattr(settings.paths, name), partial(select, name)) for name in POLARISATIONS]
+    rules.append(_Rule(settings.state, state))
+    return rules
 
 
-def _receiver(model: ReceiverModel, settings: Any) -> Rules:
+def _receiver_rules(model: ReceiverModel) -> list[_Rule]:
+    """The receiver's rules. It is also preset, as its user would, with what the driver cannot send."""
+    settings = model.settings
     model.set_unit(settings.unit)
     if settings.tune is None:
-        model.set_frequency(str((*model.chamber.job.frequencies_hz, 1e9)[0]))
+        model.set_frequency(str(model.preset_frequency_hz))
     return [
-        (settings.read, lambda _: _reply(settings.read_reply, model.get_reading())),
-        (settings.tune, lambda blanks: model.set_frequency(_frequency_hz(blanks))),
+        _Rule(settings.read, lambda _: _reply(settings.read_reply, model.get_reading())),
+        _Rule(settings.tune, partial(_tune, model)),
     ]
 
 
-def _device(model: DeviceControlModel, settings: Any) -> Rules:
-    model.set_output("0" if settings.rf_on else "1")
+def _device_rules(model: DeviceControlModel) -> list[_Rule]:
+    """The device control's rules. A device that has no `rf_on` command is switched on from the start."""
+    settings = model.settings
+    model.set_output("OFF" if settings.rf_on else "ON")
     return [
-        (settings.rf_on, lambda _: model.set_output("1")),
-        (settings.rf_off, lambda _: model.set_output("0")),
-        (settings.tune, lambda blanks: model.set_frequency(_frequency_hz(blanks))),
+        _Rule(settings.rf_on, lambda _: model.set_output("ON")),
+        _Rule(settings.rf_off, lambda _: model.set_output("OFF")),
+        _Rule(settings.tune, partial(_tune, model)),
     ]
 
 
-def _tester(model: TesterModel, settings: Any) -> Rules:
-    def measure(blanks: dict[str, str]) -> str:
-        model.set_subframes(blanks.get("subframes", "2000"))
+def _tester_rules(model: TesterModel) -> list[_Rule]:
+    """The tester's rules. Its levels are offset as the bench file says."""
+    settings = model.settings
+    model.level_offset_db = settings.level_offset
+
+    def connected(_: Arguments) -> str:
+        return str(settings.connected_reply) if model.is_connected() else "no call"
+
+    def measure(arguments: Arguments) -> str:
+        model.set_subframes(arguments.get("subframes", _DEFAULT_SUBFRAMES))
         if settings.full_power is None:
-            model.set_power_control("MAX")
+            model.set_power_control("MAX")  # the user is taken to have set this on the tester
         model.do_start()
-        percent = model.finished_throughput_percent() or 0.0
-        return _reply(settings.measure_reply, percent if settings.result == "throughput" else 100 - percent)
+        throughput_percent = model.wait_for_throughput_percent()
+        if throughput_percent is None:
+            throughput_percent = 0.0
+        if settings.result == "bler":
+            return _reply(settings.measure_reply, 100 - throughput_percent)
+        return _reply(settings.measure_reply, throughput_percent)
 
-    model.element_offset_db = settings.level_offset
     return [
-        (settings.rf_on, lambda _: model.set_cell("1")),
-        (settings.rf_off, lambda _: model.set_cell("0")),
-        (settings.connected, lambda _: settings.connected_reply if model.is_connected() else "no call"),
-        (settings.full_power, lambda _: model.set_power_control("MAX")),
-        (settings.measure, measure),
-        (settings.level, lambda blanks: model.set_level(blanks["level_dbm"])),
-        (settings.channel, lambda blanks: model.set_frequency(_frequency_hz(blanks))),
+        _Rule(settings.rf_on, lambda _: model.set_cell("ON")),
+        _Rule(settings.rf_off, lambda _: model.set_cell("OFF")),
+        _Rule(settings.connected, connected),
+        _Rule(settings.full_power, lambda _: model.set_power_control("MAX")),
+        _Rule(settings.measure, measure),
+        _Rule(settings.level, lambda arguments: model.set_level(arguments["level_dbm"])),
+        _Rule(settings.channel, partial(_tune, model)),
     ]
 
 
-_RULES: dict[type, Callable[[Any, Any], Rules]] = {
-    PositionerModel: _positioner,
-    SwitchModel: _switch,
-    ReceiverModel: _receiver,
-    DeviceControlModel: _device,
-    TesterModel: _tester,
+_RULES_OF_MODEL: dict[type[Model], Callable[[Any], list[_Rule]]] = {
+    PositionerModel: _positioner_rules,
+    SwitchModel: _switch_rules,
+    ReceiverModel: _receiver_rules,
+    DeviceControlModel: _device_rules,
+    TesterModel: _tester_rules,
 }
 
 
 class TemplateResponder:
+    """Answers each command by the first template that it fits, and ignores a command that fits none."""
+
     def __init__(self, model: Model) -> None:
-        self._model, settings = model, model.settings
-        axes = "|".join(re.escape(axis.axis or name) for name, axis in getattr(settings, "axes", {}).items())
-        rules: Rules = [
-            (settings.identity_query, lambda _: settings.identity),
-            *_RULES[type(model)](model, settings),
-        ]
-        self._rules = [(_pattern(template, axes), handler) for template, handler in rules if template]
+        self._model = model
+        identity_rule = _Rule(model.settings.identity_query, lambda _: model.settings.identity)
+        rules = [identity_rule, *_RULES_OF_MODEL[type(model)](model)]
+        any_axis = _any_axis_pattern(model)
+        self._rules = [(_command_pattern(rule.template, any_axis), rule) for rule in rules if rule.template]
 
     def reply_ending(self, on_socket: bool) -> str:
         return "\n"
 
     def respond(self, command: str) -> str | None:
-        for pattern, handler in self._rules:
-            if found := pattern.fullmatch(command):
-                try:
-                    if isinstance(self._model, PositionerModel) and "axis" in found.groupdict():
-                        self._model.set_axis(found["axis"])
-                    reply: str | None = handler(found.groupdict()) or self._model.settings.acknowledge
-                except ValueError:
-                    return "ERROR"
-                return reply
+        for pattern, rule in self._rules:
+            found = pattern.fullmatch(command)
+            if found:
+                return self._carry_out(rule, found.groupdict())
         return None
+
+    def _carry_out(self, rule: _Rule, arguments: Arguments) -> str | None:
+        """Run a rule, and return its reply, the acknowledgement of a set command, or an error."""
+        try:
+            if isinstance(self._model, PositionerModel) and "axis" in arguments:
+                self._model.set_axis(arguments["axis"])
+            reply = rule.handler(arguments)
+        except ValueError:
+            return "ERROR"
+        if reply is None:
+            reply = self._model.settings.acknowledge
+        return reply

@@ -101,7 +101,7 @@ def test_an_error_in_a_plan_is_named(lab, changes, cause):
         ({"receiver": instrument("rs-nrp", setup=["A\nB"])}, "one line"),
         (
             {"receiver": instrument("template", identity="X", unit="W", read="R {0.__class__}")},
-            "takes no blanks",
+            "takes no placeholders",
         ),
         ({"dut": "tester"}, "no tester"),
         ({"visa": "evil.dll"}, "is not known"),

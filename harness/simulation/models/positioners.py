@@ -1,34 +1,45 @@
-"""Models of positioners and switches."""
+"""Models of positioner controllers."""
 
 from harness.simulation.axis import Axis
 from harness.simulation.models.base import Model
-from harness.simulation.models.emcenter_chassis import _Chassis
+from harness.simulation.models.emcenter_chassis import ChassisModel
 
-_HARD_LIMIT_BIT = 1 << 5
+_ETS_HARD_LIMIT = 1 << 5  # a bit of the reply to ERR?
+_CLOCKWISE = 1
+_ANTICLOCKWISE = -1
 
-_NCD_BUSY_LAG_S = 0.15
+_NCD_BUSY_LAG_S = 0.15  # a judgement: the manual says only that the flag rises late
+_NCD_SHORTEST_BUSY_S = 0.5  # from the manual
 
-_NCD_SHORTEST_BUSY_S = 0.5
+
+def _allowed_target_deg(axis: Axis, text: str) -> float:
+    """Parse a target, and refuse it if it is outside the axis's limits."""
+    target_deg = float(text)
+    if not axis.allows(target_deg):
+        raise ValueError("outside the limits")
+    return target_deg
 
 
 class PositionerModel(Model):
+    """A plain controller. Commands act on `axis`, the axis that was selected last."""
+
     def power_on(self) -> None:
         self.axis: Axis = self.chamber.axes[self.part or "theta"]
 
     def set_axis(self, address: str) -> None:
         for name, settings in self.settings.axes.items():
-            if (settings.axis or name).upper() == address.upper():
+            own_address = name if settings.axis is None else settings.axis
+            if own_address.upper() == address.upper():
                 self.axis = self.chamber.axes[name]
                 return
         raise ValueError("no such axis")
 
     def set_target(self, text: str) -> None:
-        if not self.axis.allows(float(text)):
-            raise ValueError("outside the limits")
-        self._go(float(text))
+        self._go(_allowed_target_deg(self.axis, text))
 
     def _go(self, target_deg: float) -> None:
-        self.axis.seek(target_deg, self.faults.operation())
+        """Start the selected axis, unless a scheduled fault prevents it."""
+        self.axis.seek(target_deg, self.faults.next_operation())
 
     def get_position(self) -> float:
         return self.axis.shown_deg
@@ -41,46 +52,52 @@ class PositionerModel(Model):
 
 
 class EtsModel(PositionerModel):
-    """An axis with a whole turn of travel is a continuous table, on which SK takes the shortest way."""
+    """An ETS-Lindgren axis. One with a whole turn of travel is taken to be a continuous table."""
 
-    _tenths = True
+    _keeps_fractions = True
 
     @property
-    def _continuous(self) -> bool:
+    def _is_continuous(self) -> bool:
         return self.axis.settings.max - self.axis.settings.min >= 360
 
-    def _target(self, text: str) -> float:
-        if not self.axis.allows(float(text)):
-            raise ValueError("outside the limits")
-        return float(text) if self._tenths else float(int(float(text)))
+    def _parse_target_deg(self, text: str) -> float:
+        target_deg = _allowed_target_deg(self.axis, text)
+        return target_deg if self._keeps_fractions else float(int(target_deg))
 
     def set_target(self, text: str) -> None:
-        target_deg, now_deg = self._target(text), self.axis.shown_deg
-        self._go(target_deg - 360 * round((target_deg - now_deg) / 360) * self._continuous)
-
-    def _directed(self, text: str, sign: int) -> None:
-        target_deg = self._target(text)
-        if sign * (target_deg - self.axis.shown_deg) >= 0:
-            self._go(target_deg)
-        elif self._continuous:
-            self._go(target_deg + 360 * sign)
+        """SK: a continuous table takes the shortest way, even if that leads past its end stop."""
+        target_deg = self._parse_target_deg(text)
+        if self._is_continuous:
+            whole_turns = round((target_deg - self.axis.shown_deg) / 360)
+            target_deg -= 360 * whole_turns
+        self._go(target_deg)
 
     def set_target_clockwise(self, text: str) -> None:
-        self._directed(text, 1)
+        self._go_one_way(text, _CLOCKWISE)
 
     def set_target_anticlockwise(self, text: str) -> None:
-        self._directed(text, -1)
+        self._go_one_way(text, _ANTICLOCKWISE)
+
+    def _go_one_way(self, text: str, direction: int) -> None:
+        """SKP and SKN: if the target lies the other way, only a continuous table moves, right round."""
+        target_deg = self._parse_target_deg(text)
+        if direction * (target_deg - self.axis.shown_deg) >= 0:
+            self._go(target_deg)
+        elif self._is_continuous:
+            self._go(target_deg + 360 * direction)
 
     def get_done(self) -> int:
         return int(not self.axis.moving)
 
     def get_errors(self) -> int:
-        return _HARD_LIMIT_BIT * self.axis.take_limit_error()
+        return _ETS_HARD_LIMIT if self.axis.take_limit_error() else 0
 
 
-class EmCenterModel(_Chassis, EtsModel):
+class EmCenterModel(ChassisModel, EtsModel):
+    """An EMControl card. Every command but *IDN? must name its axis."""
+
     def route(self, command: str) -> str:
-        address, rest = self._split(command)
+        address, rest = self._split_address(command)
         if address:
             self.set_axis(address)
         elif command != "*IDN?":
@@ -89,40 +106,51 @@ class EmCenterModel(_Chassis, EtsModel):
 
 
 class Ets2090Model(EtsModel):
-    _tenths = False
+    """One axis of a 2090. It works in whole degrees until it is sent N2."""
+
+    _keeps_fractions = False
 
     def do_tenths(self) -> None:
-        self._tenths = True
+        self._keeps_fractions = True
 
     def get_shown(self) -> str:
-        return f"{self.axis.shown_deg:.1f}" if self._tenths else f"{int(self.axis.shown_deg):03d}"
+        if self._keeps_fractions:
+            return f"{self.axis.shown_deg:.1f}"
+        return f"{int(self.axis.shown_deg):03d}"
 
 
 class NcdModel(PositionerModel):
-    get_fine_position = PositionerModel.get_position
+    """A Maturo NCD. Its busy flag rises late, and stays up for a while even if there is no way to go."""
+
+    def get_fine_position(self) -> float:
+        return self.axis.shown_deg
 
     def get_busy(self) -> int:
-        since_s = self.axis.since_start_s
-        return int(since_s >= _NCD_BUSY_LAG_S and (self.axis.moving or since_s < _NCD_SHORTEST_BUSY_S))
+        since_start_s = self.axis.since_start_s
+        if since_start_s < _NCD_BUSY_LAG_S:
+            return 0
+        return int(self.axis.moving or since_start_s < _NCD_SHORTEST_BUSY_S)
 
 
 class RotctldModel(PositionerModel):
+    """Hamlib's rotctld. Each command acts on both axes, in the order azimuth, elevation."""
+
     @property
-    def _azimuth_elevation(self) -> list[Axis]:
-        names = ("phi", "theta") if self.settings.azimuth_axis == "phi" else ("theta", "phi")
-        return [self.chamber.axes[name] for name in names]
+    def _both_axes(self) -> list[Axis]:
+        return [self.chamber.axes[name] for name in self.settings.azimuth_and_elevation]
 
     def set_targets(self, text: str) -> None:
-        pairs = list(zip(self._azimuth_elevation, map(float, text.split()), strict=True))
-        if not all(axis.allows(target_deg) for axis, target_deg in pairs):
-            raise ValueError("outside the limits")
-        fault = self.faults.operation()
-        for axis, target_deg in pairs:
+        axes = self._both_axes
+        targets_deg = [
+            _allowed_target_deg(axis, angle) for axis, angle in zip(axes, text.split(), strict=True)
+        ]
+        fault = self.faults.next_operation()
+        for axis, target_deg in zip(axes, targets_deg, strict=True):
             axis.seek(target_deg, fault)
 
     def get_positions(self) -> list[str]:
-        return [f"{axis.shown_deg:.2f}" for axis in self._azimuth_elevation]
+        return [f"{axis.shown_deg:.2f}" for axis in self._both_axes]
 
     def do_stop(self) -> None:
-        for axis in self._azimuth_elevation:
+        for axis in self._both_axes:
             axis.stop()

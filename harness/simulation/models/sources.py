@@ -1,37 +1,51 @@
-"""Models of receivers, generators, device controls and testers."""
+"""Models of a device's own transmit control, and of a signal generator."""
 
 from harness.simulation.chamber import Emission
-from harness.simulation.models.base import Model, is_on
+from harness.simulation.models.base import DEFAULT_FREQUENCY_HZ, Model, is_on
+
+_POWER_ON_LEVEL_DBM = -130.0  # so low that a driver which never sets the level cannot seem right
 
 
 class DeviceControlModel(Model):
+    """A device that transmits at full power when it is told to, and only then."""
+
     def power_on(self) -> None:
         self.chamber.free_running = False
-        self._frequency_hz, self._on = 1e9, False
-
-    def _emit(self) -> None:
-        self.chamber.keyed.set(
-            Emission(self._frequency_hz) if self._on else None, self.settings.retune * self._on
-        )
+        self._frequency_hz = DEFAULT_FREQUENCY_HZ
+        self._output_on = False
 
     def set_frequency(self, text: str) -> None:
-        self.faults.operation()
+        self.faults.next_operation()
         self._frequency_hz = float(text)
-        self._emit()
+        self._update_chamber()
 
     def set_output(self, text: str) -> None:
-        self._on = is_on(text)
-        self._emit()
+        self._output_on = is_on(text)
+        self._update_chamber()
+
+    def _update_chamber(self) -> None:
+        """Start the emission after the retuning time, or end it at once."""
+        if self._output_on:
+            self.chamber.device_emission.set(Emission(self._frequency_hz), self.settings.retune)
+        else:
+            self.chamber.device_emission.set(None)
 
 
 class GeneratorModel(DeviceControlModel):
-    def power_on(self) -> None:
-        self._frequency_hz, self._on, self._level_dbm = 1e9, False, -130.0
+    """A generator that feeds the antenna through the bench's cable loss."""
 
-    def _emit(self) -> None:
-        emission = Emission(self._frequency_hz, self._level_dbm - self.settings.cable_loss)
-        self.chamber.generated.set(emission if self._on else None, self.settings.retune * self._on)
+    def power_on(self) -> None:
+        self._frequency_hz = DEFAULT_FREQUENCY_HZ
+        self._output_on = False
+        self._level_dbm = _POWER_ON_LEVEL_DBM
 
     def set_level(self, text: str) -> None:
         self._level_dbm = float(text)
-        self._emit()
+        self._update_chamber()
+
+    def _update_chamber(self) -> None:
+        if self._output_on:
+            feed_dbm = self._level_dbm - self.settings.cable_loss
+            self.chamber.generator_emission.set(Emission(self._frequency_hz, feed_dbm), self.settings.retune)
+        else:
+            self.chamber.generator_emission.set(None)

@@ -1,58 +1,73 @@
-"""Models of positioners and switches."""
+"""Models of RF switches."""
 
 from drivers.switches.scpi_switch import channels
 from harness.quantities import POLARISATIONS
 from harness.simulation.models.base import Model
-from harness.simulation.models.emcenter_chassis import _Chassis
+from harness.simulation.models.emcenter_chassis import ChassisModel
 
 
 class SwitchModel(Model):
+    """A plain switch, which connects at most one polarisation at a time."""
+
     def set_polarisation(self, polarisation: str) -> None:
-        self.faults.operation()
-        self.chamber.paths.set(frozenset({polarisation} & set(POLARISATIONS)), self.settings.settle)
+        """Connect "theta" or "phi". Anything else connects neither."""
+        self.faults.next_operation()
+        connected = frozenset(name for name in POLARISATIONS if name == polarisation)
+        self.chamber.connected_polarisations.set(connected, self.settings.settle)
 
 
 class ScpiSwitchModel(Model):
+    """Independent relays, so both polarisations can be connected at once. A multiplexer cannot do that."""
+
     def power_on(self) -> None:
-        self._closed: set[str] = set()
-        self._asked: list[str] = []
-
-    def _connect(self) -> None:
-        paths = (
-            name
-            for name in POLARISATIONS
-            if self._closed >= set(channels(getattr(self.settings.paths, name)))
-        )
-        self.chamber.paths.set(frozenset(paths), self.settings.settle)
-
-    def set_close(self, channel_list: str) -> None:
-        self.faults.operation()
-        self._closed = {*channels(channel_list), *(self._closed if self.settings.open_first else ())}
-        self._connect()
-
-    def set_open(self, channel_list: str) -> None:
-        self._closed -= set(channels(channel_list))
-        self._connect()
+        self._closed_channels: set[str] = set()
+        self._queried_channels: list[str] = []
 
     def route(self, command: str) -> str:
-        """pyvisa-sim has no queries with arguments, so the profile answers for one channel."""
+        """Note which channels a query names. pyvisa-sim has no queries with arguments."""
         if command.startswith("ROUT:CLOS? "):
-            self._asked = channels(command.partition(" ")[2])
-            return "ROUT:CLOS? (@101)"
+            self._queried_channels = channels(command.removeprefix("ROUT:CLOS? "))
+            return "ROUT:CLOS? (@101)"  # the one such query that the profile has
         return command
 
+    def set_close(self, channel_list: str) -> None:
+        self.faults.next_operation()
+        is_multiplexer = not self.settings.open_first
+        if is_multiplexer:
+            self._closed_channels.clear()
+        self._closed_channels.update(channels(channel_list))
+        self._update_chamber()
+
+    def set_open(self, channel_list: str) -> None:
+        self._closed_channels.difference_update(channels(channel_list))
+        self._update_chamber()
+
     def get_closed(self) -> str:
-        return ",".join(str(int(channel in self._closed)) for channel in self._asked)
+        return ",".join(
+            "1" if channel in self._closed_channels else "0" for channel in self._queried_channels
+        )
+
+    def _update_chamber(self) -> None:
+        """Connect each polarisation whose channels are all closed."""
+        connected = set()
+        for polarisation in POLARISATIONS:
+            path = getattr(self.settings.paths, polarisation)
+            if self._closed_channels.issuperset(channels(path)):
+                connected.add(polarisation)
+        self.chamber.connected_polarisations.set(frozenset(connected), self.settings.settle)
 
 
-class EmSwitchModel(_Chassis, SwitchModel):
+class EmSwitchModel(ChassisModel, SwitchModel):
+    """An EMSwitch card, of which only the bench's own slot and relay exist."""
+
     def route(self, command: str) -> str:
-        address, rest = self._split(command)
+        address, rest = self._split_address(command)
         relay = f"INT_RELAY_{self.settings.relay.upper()}"
-        if command != "*IDN?" and (address != str(self.settings.slot) or not rest.startswith(relay)):
+        is_for_this_relay = address == str(self.settings.slot) and rest.startswith(relay)
+        if command != "*IDN?" and not is_for_this_relay:
             raise ValueError("no such relay")
-        return rest.replace(relay, "INT_RELAY_A")
+        return rest.replace(relay, "INT_RELAY_A")  # the one relay that the profile has
 
     def set_relay(self, position: str) -> None:
-        wired = {getattr(self.settings.paths, name): name for name in POLARISATIONS}
-        self.set_polarisation(wired.get(position.lower(), ""))
+        polarisation_at = {getattr(self.settings.paths, name): name for name in POLARISATIONS}
+        self.set_polarisation(polarisation_at.get(position.lower(), "neither"))

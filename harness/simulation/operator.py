@@ -1,0 +1,41 @@
+"""A simulated operator, who works the `manual` instruments and mounts the reference antenna."""
+
+from typing import Any
+
+from drivers.context import Request
+from harness.simulation.chamber import Chamber
+from harness.simulation.models.base import Model
+
+_LOWEST_TYPED_LEVEL_DBM = -200  # the manual receiver refuses anything lower
+
+
+class SimulatedOperator:
+    """Does what each prompt asks, and takes the bench's `operator_time` over it."""
+
+    def __init__(self, chamber: Chamber) -> None:
+        self._chamber = chamber
+        self._models: dict[str, Any] = {}
+
+    def take_charge_of(self, name: str, model: Model) -> None:
+        """Work this instrument's model by hand from now on."""
+        self._models[name] = model
+
+    def answer(self, name: str, request: Request) -> str:
+        """Carry out a request from the named instrument's driver, and return what the operator types."""
+        value = str(request.value)
+        if request.action == "mount":
+            self._chamber.mounted = value
+            return ""
+        model = self._models[name]
+        if request.action == "select":
+            model.set_polarisation(value)
+        elif request.action == "transmit":
+            model.set_frequency(value)
+            model.set_output("ON")
+        elif request.action in self._chamber.axes:
+            self._chamber.axes[request.action].place(float(value))
+        self._chamber.clock.sleep(model.settings.operator_time)
+        if request.action == "read":
+            model.set_frequency(value)
+            return f"{max(model.get_reading(), _LOWEST_TYPED_LEVEL_DBM):+.4f}"
+        return ""
