@@ -1,3 +1,5 @@
+"""Runs over real loopback sockets: against a separate chamber, our served simulator, and rotctld."""
+
 import shutil
 import signal
 import socket
@@ -13,7 +15,7 @@ from harness.acquisition.connections import open_real
 from harness.acquisition.station import Station
 from harness.api.preparing import load_bench
 from harness.api.serving import serving
-from tests.drivers.stranger import Stranger
+from tests.drivers.socket_chamber import SocketChamber
 from tests.support import COARSE, COMMAND, LOPSIDED_DBM, TEMPLATES, TESTER, instrument, journal, positioner
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -24,8 +26,8 @@ def free_port():
         return listener.getsockname()[1]
 
 
-def test_a_scan_against_a_stranger(lab):
-    with Stranger() as chamber:
+def test_a_scan_against_a_separate_chamber(lab):
+    with SocketChamber() as chamber:
         run = lab.run(simulate=False, **chamber.bench)
         chamber.wait_until_closed()
     assert run.results[0].value == pytest.approx(LOPSIDED_DBM, abs=1e-6)
@@ -34,15 +36,15 @@ def test_a_scan_against_a_stranger(lab):
 
 
 def test_late_garbled_and_dropped_replies(lab):
-    def spoil(number):
+    def four_faults(number):
         if number == 12:
-            time.sleep(0.7)
+            time.sleep(0.7)  # the time-out is 0.5 s
             return "+1.0E-002"
         if number == 30:
             raise ConnectionResetError
         return {20: "9.91E37", 25: "+1.2\xe9-06"}.get(number)
 
-    with Stranger(spoil) as chamber:
+    with SocketChamber(four_faults) as chamber:
         run = lab.run({"grid": COARSE}, simulate=False, **chamber.bench)
     assert run.results[0].value == pytest.approx(LOPSIDED_DBM, abs=1e-6)
     assert run.retries >= 4
@@ -56,7 +58,7 @@ def test_a_device_that_hangs_up_when_idle_gets_every_command(lab):
         if command.startswith("tx o"):
             raise ConnectionResetError
 
-    with Stranger() as chamber:
+    with SocketChamber() as chamber:
         dut = {key: TEMPLATES["dut"][key] for key in ("driver", "tune", "rf_on", "rf_off")}
         dut |= {"resource": chamber.serve(device), "retune": 0}
         plan = {"grid": COARSE, "frequencies": ["2 GHz", "3 GHz"], "sweep": "per-sphere"}
@@ -66,7 +68,7 @@ def test_a_device_that_hangs_up_when_idle_gets_every_command(lab):
 
 
 def test_a_dead_instrument_is_found_before_anything_moves(lab):
-    with Stranger() as chamber:
+    with SocketChamber() as chamber:
         chamber.bench["receiver"] |= {"resource": f"TCPIP::127.0.0.1::{free_port()}::SOCKET", "retries": 1}
         bench = lab.bench(**chamber.bench)
         message = lab.cli("run", lab.plan(), "--bench", bench, status=3).stderr
@@ -82,14 +84,16 @@ def test_a_dead_instrument_is_found_before_anything_moves(lab):
     [(["SIGKILL"], -9, 19), (["SIGINT"], 130, 20), (["SIGINT", "SIGINT"], 130, 19), (["SIGTERM"], 130, 19)],
 )
 def test_a_signalled_child_resumes(lab, signals, status, kept):
-    reached, released = threading.Event(), threading.Event()
+    """The signals come during reading 20. Only a single Ctrl-C waits for that reading, and keeps it."""
+    reached = threading.Event()
+    released = threading.Event()
 
     def hold(number):
         if number == 20:
             reached.set()
             released.wait(60)
 
-    with Stranger(hold) as chamber:
+    with SocketChamber(hold) as chamber:
         chamber.bench["receiver"]["timeout"] = 60
         arguments = ["run", lab.plan(grid=COARSE), "--bench", lab.bench(**chamber.bench), "--out", "run"]
         with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as child:
@@ -97,8 +101,9 @@ def test_a_signalled_child_resumes(lab, signals, status, kept):
             assert "another process" in lab.refusal("resume", "run")
             for number, name in enumerate(signals):
                 child.send_signal(getattr(signal, name))
-                while (name, number) == ("SIGINT", 0) and "Ctrl-C again" not in child.stderr.readline():
-                    assert child.poll() is None
+                if name == "SIGINT" and number == 0:
+                    while "Ctrl-C again" not in child.stderr.readline():
+                        assert child.poll() is None
             if kept == 20:
                 released.set()
             assert child.wait(60) == status
@@ -107,7 +112,8 @@ def test_a_signalled_child_resumes(lab, signals, status, kept):
         assert len(journal(lab.folder / "run", "power")) == kept
         assert ("1A:ST" in chamber.commands) == (status == 130)
         (result,) = harness.resume("run", html=False).results
-    assert (result.value, result.readings) == (pytest.approx(LOPSIDED_DBM, abs=1e-6), 52)
+    assert result.value == pytest.approx(LOPSIDED_DBM, abs=1e-6)
+    assert result.readings == 52  # 3 rings of 8 directions and 2 poles, in 2 polarisations
 
 
 @pytest.mark.parametrize("driver", ["ets-emcenter", "ets-2090", "maturo-ncd"])

@@ -1,56 +1,10 @@
 """Exact exchanges, written from the manuals. A command that is not the next one expected fails the test."""
 
-from types import SimpleNamespace
-
 import pytest
 
-from drivers.context import Context
 from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload
-from drivers.registry import find_driver
-from harness.config.units import read_value
-from harness.simulation.clock import VirtualClock
+from tests.drivers.script import NO_ERROR, scripted
 from tests.support import instrument, positioner
-
-OK = ("SYST:ERR?", '+0,"No error"')
-
-
-class Script:
-    def __init__(self):
-        self.steps, self.replies, self.sent = [], [], []
-        self.session_object = SimpleNamespace(
-            write_raw=self._write, visalib=SimpleNamespace(read=self._read), session=1
-        )
-
-    def _write(self, data):
-        self.sent.append(data)
-        step = self.steps.pop(0) if self.steps else "(nothing)"
-        command, *replies = [step] if isinstance(step, str) else step
-        if data.decode().rstrip("\r\n") != command:
-            pytest.fail(f"sent {data!r}, expected {command!r}")
-        self.replies += replies
-
-    def _read(self, session, count):
-        if not self.replies:
-            raise TimeoutError
-        return self.replies.pop(0).encode() + b"\n", 0
-
-    def session(self, *_):
-        return self.session_object
-
-    def release(self, *_):
-        pass
-
-    def expect(self, action, *steps):
-        self.steps = list(steps)
-        result = action()
-        assert not self.steps
-        return result
-
-
-def scripted(role, data):
-    script, kind = Script(), find_driver(role, data["driver"])
-    context = Context(script, VirtualClock(), None, lambda text: None)
-    return kind(role, kind.settings_type.model_validate(data, context=read_value), context), script
 
 
 def test_emcenter():
@@ -107,9 +61,8 @@ def test_a_plain_table_comes_back_from_360():
         ("1B:ERR?", "0"),
         ("1B:CP?", "-0.1 DEGREES"),
     )
-    assert script.expect(lambda: driver.move({"phi": 0}), *steps, ("1B:TYP?", "TT NRM NONCONT")) == {
-        "phi": -0.1
-    }
+    moved = script.expect(lambda: driver.move({"phi": 0}), *steps, ("1B:TYP?", "TT NRM NONCONT"))
+    assert moved == {"phi": -0.1}
 
 
 def test_emcenter_old_dialect():
@@ -125,7 +78,8 @@ def test_emcenter_old_dialect():
 
 def test_2090():
     driver, script = scripted("positioner", positioner("ets-2090"))
-    script.expect(driver.connect, *[("*IDN?", "EMCO,2090-TT,0,REV 3.11"), "N2", ("ERR?", "0")] * 2)
+    one_axis = [("*IDN?", "EMCO,2090-TT,0,REV 3.11"), "N2", ("ERR?", "0")]
+    script.expect(driver.connect, *one_axis, *one_axis)
     script.expect(lambda: driver.seek("theta", 7.5, 0), "SK 7.5")
     assert script.expect(lambda: driver.read_angle("phi"), ("CP?", "007.5")) == 7.5
 
@@ -150,7 +104,7 @@ def test_rotctld():
         script.expect(lambda: driver.seek("theta", 170, 30), ("P 12.00 170.00", "RPRT -1"))
 
 
-def test_switches():
+def test_scpi_switch():
     driver, script = scripted(
         "switch", instrument("scpi-switch", paths={"theta": "(@101,110)", "phi": "(@102,110)"})
     )
@@ -158,6 +112,9 @@ def test_switches():
     script.expect(lambda: driver.select("phi"), *steps, ("ROUT:CLOS? (@101)", "0"))
     with pytest.raises(BadReply, match="did not open"):
         script.expect(lambda: driver.select("phi"), *steps, ("ROUT:CLOS? (@101)", "1"))
+
+
+def test_emswitch():
     driver, script = scripted("switch", instrument("ets-emswitch", slot=4))
     script.expect(lambda: driver.select("phi"), "4:INT_RELAY_A_NO", ("4:INT_RELAY_A?", "NO"))
 
@@ -167,22 +124,24 @@ def test_keysight_meter():
     script.expect(
         driver.connect,
         ("*IDN?", "-6.9E-001", "Agilent Technologies,N1911A,MY1,A2.05"),  # a late reply comes first
-        *[
-            "*RST",
-            "*CLS",
-            "SENS:CORR:GAIN2:STAT OFF",
-            "SENS:AVER:COUN:AUTO OFF",
-            "SENS:AVER:COUN 1",
-            "SENS:AVER ON",
-            "TRIG:DEL:AUTO ON",
-        ],
+        "*RST",
+        "*CLS",
+        "SENS:CORR:GAIN2:STAT OFF",
+        "SENS:AVER:COUN:AUTO OFF",
+        "SENS:AVER:COUN 1",
+        "SENS:AVER ON",
+        "TRIG:DEL:AUTO ON",
         ("SYST:ERR?", '-113,"Undefined header"'),
-        OK,
-        *["UNIT:POW W", "INIT:CONT OFF", "TRIG:SOUR IMM", OK, ("UNIT:POW?", "W")],
+        NO_ERROR,
+        "UNIT:POW W",
+        "INIT:CONT OFF",
+        "TRIG:SOUR IMM",
+        NO_ERROR,
+        ("UNIT:POW?", "W"),
     )
-    script.expect(lambda: driver.tune(2.4e9), "SENS:FREQ 2400000000", OK)
+    script.expect(lambda: driver.tune(2.4e9), "SENS:FREQ 2400000000", NO_ERROR)
     assert script.expect(
-        driver.read_mw, ("READ?", "+2.50000000E-006"), ("STAT:QUES:POW:COND?", "+0"), OK
+        driver.read_mw, ("READ?", "+2.50000000E-006"), ("STAT:QUES:POW:COND?", "+0"), NO_ERROR
     ) == pytest.approx(0.0025)
     with pytest.raises(Overload):
         script.expect(driver.read_mw, ("READ?", "+1E-001"), ("STAT:QUES:POW:COND?", "+2"))
@@ -211,23 +170,29 @@ def test_nrp():
     driver, script = scripted("receiver", instrument("rs-nrp"))
     steps = (
         "INIT:IMM",
-        ("STAT:OPER:COND?", "16"),
+        ("STAT:OPER:COND?", "16"),  # still measuring
         ("STAT:OPER:COND?", "0"),
-        ("FETCH?", "-1.5E-10,0"),
+        ("FETCH?", "-1.5E-10,0"),  # noise, in watts
         ("STAT:QUES:POW:COND?", "0"),
     )
     assert script.expect(driver.read_mw, *steps) == pytest.approx(-1.5e-7)
 
 
-def test_analysers():
+def test_x_series():
+    # In its status, 64 is only under range, and 16 is an overload.
     driver, script = scripted("receiver", instrument("keysight-x-series"))
     assert script.expect(
         driver.read_mw, ("READ:CHP?", "-30.0,-110.0"), ("STAT:QUES:INT:COND?", "64")
     ) == pytest.approx(1e-3)
     with pytest.raises(Overload):
         script.expect(driver.read_mw, ("READ:CHP?", "3.0,-77.0"), ("STAT:QUES:INT:COND?", "16"))
+
+
+def test_fsw():
     driver, script = scripted("receiver", instrument("rs-fsw"))
-    sweep, result = ("INIT", ("*OPC?", "1")), "CALC:MARK:FUNC:POW:RES? CPOW"
+    # In its status, 2 is only an underload, and 4 is an IF overload.
+    sweep = ("INIT", ("*OPC?", "1"))
+    result = "CALC:MARK:FUNC:POW:RES? CPOW"
     assert script.expect(
         driver.read_mw, *sweep, (result, "-20"), ("STAT:QUES:POW:COND?", "2")
     ) == pytest.approx(0.01)
@@ -239,7 +204,7 @@ def test_analysers():
 
 def test_generator():
     driver, script = scripted("generator", instrument("scpi-generator", level=-10))
-    steps = "SOUR:FREQ 1000000000", "SOUR:POW -10.00", "OUTP:STAT 1", OK, ("*OPC?", "1")
+    steps = "SOUR:FREQ 1000000000", "SOUR:POW -10.00", "OUTP:STAT 1", NO_ERROR, ("*OPC?", "1")
     script.expect(
         lambda: driver.transmit(1e9), *steps, ("SOUR:POW?", "-10"), ("SOUR:FREQ?", "1E9"), ("OUTP:STAT?", "1")
     )
@@ -250,17 +215,21 @@ def test_generator():
 def test_cmw():
     driver, script = scripted("tester", instrument("rs-cmw500-lte"))
     level = "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV"
-    script.expect(driver.send_setup, f"{level} -85.00", OK, ("SENS:LTE:SIGN1:DL:PCC:FCP?", "-5.72E+001"))
-    script.expect(lambda: driver.set_level(-50), f"{level} -77.80", OK)
+    # The full channel is 27.8 dB above one resource element: -57.2 dBm for -85, and -50 dBm for -77.8.
+    script.expect(
+        driver.send_setup, f"{level} -85.00", NO_ERROR, ("SENS:LTE:SIGN1:DL:PCC:FCP?", "-5.72E+001")
+    )
+    script.expect(lambda: driver.set_level(-50), f"{level} -77.80", NO_ERROR)
     steps = (
         "ABOR:LTE:SIGN1:EBL",
-        OK,
+        NO_ERROR,
         "CONF:LTE:SIGN1:EBL:SFR 200",
-        OK,
+        NO_ERROR,
         "INIT:LTE:SIGN1:EBL",
         ("FETC:LTE:SIGN1:EBL:STAT?", "RUN"),
         ("FETC:LTE:SIGN1:EBL:STAT?", "RDY"),
     )
+    # The fields are reliability (21: call lost; 1: time-out), ACK, NACK, BLER, throughput and DTX.
     fetch = "FETC:LTE:SIGN1:EBL:PCC:REL?"
     assert script.expect(lambda: driver.throughput_percent(200), *steps, (fetch, "0,93,5,7,93,2")) == 93
     with pytest.raises(CallDropped):
@@ -278,14 +247,16 @@ def test_cmw():
 def test_cmx():
     driver, script = scripted("tester", instrument("rs-cmx500-nr", cell="n78", resource_blocks=273))
     driver.send_setup()
-    script.expect(lambda: driver.set_level(-50), "CONF:SIGN:NRAD:CELL:POW:DL:SEPR 'n78',-85.16", OK)
+    # 10 log10(12 x 273) is 35.153 dB, and the level is rounded down.
+    script.expect(lambda: driver.set_level(-50), "CONF:SIGN:NRAD:CELL:POW:DL:SEPR 'n78',-85.16", NO_ERROR)
     steps = (
         "ABOR:SIGN:MEAS:BLER",
-        OK,
+        NO_ERROR,
         "CONF:SIGN:MEAS:BLER:SCON SAMP,200",
-        OK,
+        NO_ERROR,
         "INIT:SIGN:MEAS:BLER",
         ("FETC:SIGN:MEAS:BLER:STAT?", "RDY"),
     )
+    # After the reliability, each cell has its name, ACK, NACK, DTX, BLER and throughput.
     result = ("FETC:SIGN:MEAS:BLER:REL?", '0,"LTE Cell 0",100,0,0,0,100,"n78",93,5,2,7,93')
     assert script.expect(lambda: driver.throughput_percent(200), *steps, result) == 93

@@ -1,3 +1,5 @@
+"""The simulated chamber must punish what a real one would, and hold the patterns that it is given."""
+
 import math
 import statistics
 
@@ -33,13 +35,14 @@ class ByHand:
         return float(self.receiver.query("READ?"))
 
 
+# A short dipole's directivity is 1.5, and the path loss is 50 dB.
 BROADSIDE_DBM = 10 * math.log10(1.5) - 50
 
 
 def test_reading_before_arrival_is_punished(lab):
     chamber = ByHand(lab)
     chamber.positioner.write("1A:SK 90")
-    chamber.wait(3)
+    chamber.wait(3)  # at 10 degrees a second, it is at theta 30
     assert chamber.level_dbm() == pytest.approx(BROADSIDE_DBM + 20 * math.log10(math.sin(math.radians(30))))
     chamber.wait(6)
     assert chamber.level_dbm() == pytest.approx(BROADSIDE_DBM)
@@ -61,10 +64,11 @@ def test_the_shortest_way_winds_the_cable(lab):
     chamber = ByHand(lab)
     chamber.positioner.write("1B:SK 345")
     chamber.wait(20)
-    assert chamber.positioner.query("1B:ERR?") == "32"
+    assert chamber.positioner.query("1B:ERR?") == "32"  # bit 5: hard limit hit
 
 
 def test_the_wrong_path_loss_is_punished(lab):
+    # The true loss is 2 dB more than the bench declares, so 20 dBm reads as 18.
     true = BENCH["simulation"] | {"path_loss": {"theta": 52, "phi": 55}}
     assert lab.one(simulation=true).value == pytest.approx(18, abs=1e-6)
 
@@ -76,24 +80,25 @@ def test_an_nrp_starts_in_watts_and_repeats_its_last_result(lab):
     chamber.receiver.write("INIT:IMM")
     assert float(chamber.receiver.query("FETCH?").split(",")[0]) == 0
     chamber.wait(1)
-    assert float(chamber.receiver.query("FETCH?").split(",")[0]) == pytest.approx(1.5e-8)
+    assert float(chamber.receiver.query("FETCH?").split(",")[0]) == pytest.approx(1.5e-8)  # broadside, in W
 
 
 @pytest.mark.parametrize("path", sorted(SIM_PROFILES.iterdir()), ids=lambda path: path.stem)
 def test_profiles_load_in_stock_pyvisa_sim(path):
     device = yaml.safe_load(path.read_text())
-    ((resource, _),), (definition,) = device["resources"].items(), device["devices"].values()
+    (resource,) = device["resources"]
+    (definition,) = device["devices"].values()
     ending = definition["eom"]["TCPIP SOCKET" if "SOCKET" in resource else "GPIB INSTR"]["r"]
     with pyvisa.ResourceManager(f"{path}@sim").open_resource(
         resource, write_termination="\n", read_termination=ending
     ) as session:
         assert session.query(definition["dialogues"][0]["q"]) == definition["dialogues"][0]["r"]
         for group in (definition, *definition.get("channels", {}).values()):
+            first_channel = group.get("ids", [""])[0]
             for entry in group.get("properties", {}).values():
                 if "getter" in entry:
-                    assert "ERROR" not in session.query(
-                        entry["getter"]["q"].replace("{ch_id}", group.get("ids", [""])[0])
-                    )
+                    query = entry["getter"]["q"].replace("{ch_id}", first_channel)
+                    assert "ERROR" not in session.query(query)
 
 
 def test_noise_is_seeded_and_has_its_stated_size(lab):
@@ -111,28 +116,26 @@ def test_orientation_turns_about_x_then_y_then_z(lab):
         {"grid": {"type": "constant-step", "step": 15}},
         simulation={"dut": {"pattern": "3gpp-8x2", "trp": 0, "orientation": [70, 30, 60]}},
     ).peak
+    # At 0 dBm TRP the peak is the directivity: the peak gain, 13.541 dBi, less the mean gain, -1.816 dB.
     assert (peak.theta_deg, peak.phi_deg, peak.value) == pytest.approx((120, 60, 13.541 + 1.816), abs=0.002)
 
 
 def test_a_file_is_smooth_over_the_seam_and_the_poles(lab):
     theta, phi = (angles.ravel() for angles in np.meshgrid(np.arange(0, 181, 15), np.arange(0, 360, 15)))
     axis = unit_vectors(50, 20)
-    parts = [
-        1.5 * (unit_vectors(*angles) @ axis) ** 2
-        for angles in ((theta + 90, phi), (90 + 0 * theta, phi + 90))
-    ]
-    rows = "".join(f"{t},{p},{a},{b}\n" for t, p, a, b in zip(theta, phi, *parts, strict=True))
-    pattern = load_pattern(lab.write("dipole.csv", "theta,phi,EIRP theta (mW),EIRP phi (mW)\n" + rows))[
-        0
-    ].pattern
+    # A short dipole's power in a polarisation is 1.5 (that polarisation's unit vector . its axis) squared.
+    theta_mw = 1.5 * (unit_vectors(theta + 90, phi) @ axis) ** 2
+    phi_mw = 1.5 * (unit_vectors(np.full_like(theta, 90), phi + 90) @ axis) ** 2
+    rows = "".join(f"{t},{p},{a},{b}\n" for t, p, a, b in zip(theta, phi, theta_mw, phi_mw, strict=True))
+    path = lab.write("dipole.csv", "theta,phi,EIRP theta (mW),EIRP phi (mW)\n" + rows)
+    pattern = load_pattern(path)[0].pattern
     between = unit_vectors([0.3, 4, 176, 179.9, 80, 80], [10, 200, 77, 300, 359.9, 352])
     assert pattern.power(between) == pytest.approx(1.5 * (1 - (between @ axis) ** 2), abs=1e-4)
 
 
 def test_a_turned_file_keeps_its_power_and_polarisation(lab):
-    assert lab.one(
-        simulation={"dut": {"pattern": "moxon.out", "orientation": [33, 71, 5]}}
-    ).value == pytest.approx(10.109, abs=0.04)  # NEC's own 10.254 mW
+    result = lab.one(simulation={"dut": {"pattern": "moxon.out", "orientation": [33, 71, 5]}})
+    assert result.value == pytest.approx(10.109, abs=0.04)  # NEC's own 10.254 mW
     # Its wires lie along y, so a quarter turn about x makes the forward lobe theta-polarised.
     theta_part, phi_part = load_pattern(CONFIGS / "antennas/moxon.out")[0].pattern.polarised_power(
         90, 0, orientation_matrix([90, 0, 0])
@@ -146,9 +149,9 @@ def test_a_yagi_on_the_pole(lab, patterns):
         simulation={"dut": {"pattern": str(patterns / "nec/yagi6_pole.out")}},
     )
     readings = (run.folder / "journal.jsonl").read_bytes()
-    classical = lab.json("report", run.folder, "--quadrature", "sin-theta", "--no-html")["results"][0][
-        "value"
-    ]
+    report = lab.json("report", run.folder, "--quadrature", "sin-theta", "--no-html")
+    classical = report["results"][0]["value"]
+    # The sin-theta rule gives the pole no weight, so it reads this beam low.
     assert run.results[0].value == pytest.approx(10.918, abs=0.02)
     assert run.results[0].value - classical == pytest.approx(0.187, abs=0.002)
     assert (run.folder / "journal.jsonl").read_bytes() == readings
