@@ -2,6 +2,8 @@
 
 from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload
 from drivers.roles import (
+    Generator,
+    GeneratorSettings,
     Positioner,
     PositionerSettings,
     Receiver,
@@ -17,6 +19,8 @@ from drivers.roles import (
 __all__ = [
     "BadReply",
     "CallDropped",
+    "Generator",
+    "GeneratorSettings",
     "InstrumentFault",
     "Overload",
     "Positioner",

@@ -1,15 +1,19 @@
-"""Drivers by role and name."""
+"""Finds a driver by its role and the name that a bench file gives it."""
 
 from functools import cache
 from importlib import import_module
 from typing import Any, cast
 
-from drivers.roles import Driver, Positioner, Receiver, Source, Switch, Tester
+from drivers.roles import Driver, Generator, GeneratorSettings, Positioner, Receiver, Source, Switch, Tester
 
 ENTRY_POINT_GROUP = "ota_harness.drivers"
 DriverType = type[Driver[Any]]
 
-_TESTERS = {"rs-cmw500-lte": "testers.rs_cmw500:Cmw500Lte", "rs-cmx500-nr": "testers.rs_cmx500:Cmx500Nr"}
+# Each driver is given as "module:class" within this package, and is imported only when a bench names it.
+_RADIO_TESTERS = {
+    "rs-cmw500-lte": "testers.rs_cmw500:Cmw500Lte",
+    "rs-cmx500-nr": "testers.rs_cmx500:Cmx500Nr",
+}
 BUILT_IN: dict[str, dict[str, str]] = {
     "positioner": {
         "ets-emcenter": "positioners.ets:EmCenter",
@@ -33,42 +37,73 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "manual": "receivers.manual:ManualReceiver",
         "template": "receivers.template:TemplateReceiver",
     },
-    "generator": {"scpi-generator": "sources.scpi_generator:ScpiGenerator"},
-    "tester": {**_TESTERS, "template": "testers.template:TemplateTester"},
+    "generator": {
+        "scpi-generator": "sources.scpi_generator:ScpiGenerator",
+    },
+    "tester": {
+        **_RADIO_TESTERS,
+        "template": "testers.template:TemplateTester",
+    },
     "dut": {
-        **_TESTERS,
+        **_RADIO_TESTERS,
         "manual": "sources.manual:ManualDevice",
         "template": "sources.template:TemplateDevice",
     },
 }
-_BASES: dict[str, Any] = {
+_BASE_CLASS_OF_ROLE: dict[str, Any] = {
     "positioner": Positioner,
     "switch": Switch,
     "receiver": Receiver,
-    "generator": Source,
+    "generator": Generator,
     "tester": Tester,
     "dut": Source,
 }
 
 
+class UnsuitableDriver(Exception):
+    """A driver comes close to filling a role, but lacks something. The message says what to change."""
+
+
 @cache
 def _installed() -> dict[str, Any]:
+    """The entry points by which other packages offer drivers, by name."""
     from importlib.metadata import entry_points
 
     return {point.name.lower(): point for point in entry_points(group=ENTRY_POINT_GROUP)}
 
 
 def driver_names(role: str) -> list[str]:
+    """The built-in drivers of a role, and all those of other packages, whose role is unknown until loaded."""
     return [*BUILT_IN[role], *_installed()]
 
 
 def find_driver(role: str, name: str) -> DriverType | None:
-    """Only installed packages can add a name, so a bench file cannot import code of its choosing."""
+    """Import and return a driver's class, or None if there is none of that name and role.
+
+    Only installed packages can add a name, so a bench file cannot import code of its choosing.
+    """
     if name in BUILT_IN[role]:
-        module, _, attribute = BUILT_IN[role][name].partition(":")
-        found = getattr(import_module(f"drivers.{module}"), attribute)
+        module, _, class_name = BUILT_IN[role][name].partition(":")
+        found = getattr(import_module(f"drivers.{module}"), class_name)
     elif name in _installed():
         found = _installed()[name].load()
     else:
         return None
-    return cast(DriverType, found) if isinstance(found, type) and issubclass(found, _BASES[role]) else None
+    if not isinstance(found, type):
+        return None
+    if role == "generator" and issubclass(found, Source):
+        _check_level_is_known(name, found)
+    if not issubclass(found, _BASE_CLASS_OF_ROLE[role]):
+        return None
+    return cast(DriverType, found)
+
+
+def _check_level_is_known(name: str, source: type[Source[Any]]) -> None:
+    """Refuse a source as a generator unless it has a level. Gain cannot be computed without one."""
+    if not issubclass(source, Generator):
+        remedy = "its class must subclass drivers.Generator, and not only drivers.Source"
+    elif not issubclass(source.settings_type, GeneratorSettings):
+        remedy = "its settings_type must subclass drivers.GeneratorSettings"
+    else:
+        return
+    raise UnsuitableDriver(f"{name!r} has no known output level, so it cannot be a generator: {remedy}")

@@ -1,7 +1,7 @@
 """The roles that instruments fill, and their settings. The harness knows instruments only by these."""
 
 from drivers.roles.driver import Driver
-from drivers.roles.generator import GeneratorSettings
+from drivers.roles.generator import Generator, GeneratorSettings
 from drivers.roles.positioner import Positioner
 from drivers.roles.positioner_settings import AxisSettings, PositionerSettings, ProbeAxisSettings
 from drivers.roles.receiver import Receiver, ReceiverSettings
@@ -12,6 +12,7 @@ from drivers.roles.tester import Tester, TesterSettings
 __all__ = [
     "AxisSettings",
     "Driver",
+    "Generator",
     "GeneratorSettings",
     "Positioner",
     "PositionerSettings",

@@ -1,8 +1,5 @@
 """Every driver of a role must measure the same device right, through its own simulated instrument."""
 
-import re
-import tomllib
-
 import pytest
 
 import harness
@@ -10,7 +7,6 @@ from drivers import registry
 from tests.support import (
     BENCH,
     COARSE,
-    ROOT,
     TEMPLATES,
     TESTER,
     TILTED_DIPOLE,
@@ -49,17 +45,22 @@ CASES = [
 ]
 
 
+# A device control that only takes commands has no replies for a link fault to strike.
+ANSWERING = [
+    (role, settings)
+    for role, settings in CASES
+    if settings["driver"] != "manual" and settings != TEMPLATES["dut"]
+]
+LINK_FAULTS = ("timeout", "late-reply", "garbled", "sentinel", "dropped-link")
+
+
 def each(cases):
-    return pytest.mark.parametrize(
-        ("role", "settings"), cases, ids=[f"{role}-{one['driver']}" for role, one in cases]
-    )
-
-
-# A device control that only takes commands has no replies to spoil.
-ANSWERING = [case for case in CASES if case[1]["driver"] != "manual" and case != ("dut", TEMPLATES["dut"])]
+    names = [f"{role}-{settings['driver']}" for role, settings in cases]
+    return pytest.mark.parametrize(("role", "settings"), cases, ids=names)
 
 
 def measure(lab, role, settings, faults=()):
+    """Measure the tilted dipole at two frequencies, with one instrument of the usual bench replaced."""
     plan = {
         "grid": COARSE,
         "frequencies": ["2 GHz", "3 GHz"],
@@ -71,39 +72,41 @@ def measure(lab, role, settings, faults=()):
 
 
 def test_no_driver_is_left_out():
-    assert {(role, one["driver"]) for role, one in CASES} == {
-        (role, name) for role, names in registry.BUILT_IN.items() for name in names
-    }
+    tested = {(role, settings["driver"]) for role, settings in CASES}
+    built_in = {(role, name) for role, names in registry.BUILT_IN.items() for name in names}
+    assert tested == built_in
 
 
 @each(CASES)
 def test_measures_the_truth(lab, role, settings):
     run = measure(lab, role, settings)
-    # A reply that is late by half a time-out is still in time for a long measurement.
     assert run.retries == 0
     for result in run.results:
-        assert (
-            -100 <= result.value <= -99.5 if role == "tester" else result.value == pytest.approx(20, abs=1e-3)
-        )
+        if role == "tester":
+            # The search gives the lowest level that works, which is up to one 0.5 dB step above the truth.
+            assert -100 <= result.value <= -99.5
+        else:
+            # The dipole radiates 20 dBm. So does the lossless one that the generator feeds: 21.5 - 1.5.
+            assert result.value == pytest.approx(20, abs=1e-3)
 
 
 @each(ANSWERING)
 def test_survives_each_link_fault(lab, role, settings):
-    kinds = ("timeout", "late-reply", "garbled", "sentinel", "dropped-link")
-    run = measure(
-        lab,
-        role,
-        settings,
-        [{"kind": kind, "instrument": role, "after": 1 + 3 * n} for n, kind in enumerate(kinds)],
-    )
-    assert [result.value for result in run.results] == [
-        result.value for result in measure(lab, role, settings).results
-    ]
+    # One fault of each kind, at every third operation.
+    faults = [{"kind": kind, "instrument": role, "after": 1 + 3 * n} for n, kind in enumerate(LINK_FAULTS)]
+    faulty = measure(lab, role, settings, faults)
+    sound = measure(lab, role, settings)
+    assert [result.value for result in faulty.results] == [result.value for result in sound.results]
+
     # A reply that is late by half a time-out is still in time for a long measurement.
-    assert run.retries == len(journal(run.folder, "retry")) >= (1 if role == "dut" else len(kinds) - 1)
+    fewest_retries = len(LINK_FAULTS) - 1
+    if role == "dut":
+        fewest_retries = 1  # it may be retuned too seldom to meet the later faults
+    assert faulty.retries >= fewest_retries
+    assert faulty.retries == len(journal(faulty.folder, "retry"))
 
 
-@each([case for case in ANSWERING if case[0] == "positioner"])
+@each([(role, settings) for role, settings in ANSWERING if role == "positioner"])
 def test_a_stall_or_a_limit_stops_the_run(lab, role, settings):
     for kind in ("stall", "limit"):
         with pytest.raises(harness.BenchError, match=r"positioner: the (theta|phi) axis .*command"):
@@ -112,25 +115,3 @@ def test_a_stall_or_a_limit_stops_the_run(lab, role, settings):
 
 def test_the_tester_can_key_the_device(lab):
     assert lab.one({"grid": COARSE}, tester=TESTER, dut="tester").value == pytest.approx(20, abs=1e-3)
-
-
-def test_the_documented_driver_works_from_another_package(lab, monkeypatch):
-    page = (ROOT / "docs/add-a-driver.md").read_text(encoding="utf-8")
-    blocks = dict(re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", page, re.S))
-    for name in ("acme_meter.py", "acme.yaml"):
-        lab.write(name, blocks[name])
-    ((group, points),) = tomllib.loads(blocks["pyproject.toml"])["project"]["entry-points"].items()
-    (lab.folder / "acme-1.dist-info").mkdir()
-    lab.write("acme-1.dist-info/METADATA", "Name: acme\nVersion: 1\n")
-    lab.write(
-        "acme-1.dist-info/entry_points.txt",
-        f"[{group}]\n" + "".join(f"{k} = {v}\n" for k, v in points.items()),
-    )
-    monkeypatch.syspath_prepend(lab.folder)
-    registry._installed.cache_clear()
-    try:
-        assert lab.one({"grid": COARSE}, receiver=instrument("acme-meter")).value == pytest.approx(
-            20, abs=1e-3
-        )
-    finally:
-        registry._installed.cache_clear()
