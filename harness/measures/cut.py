@@ -123,7 +123,7 @@ class Cut(Measure):
     @classmethod
     def place_samples(cls, samples: Samples, options: ReadOptions, measurement: Measurement) -> Placed:
         theta_deg, phi_deg = fold(samples.theta_deg, samples.phi_deg)
-        plane = Plane.through(theta_deg, phi_deg)
+        plane = Plane.through(theta_deg, samples.phi_deg)  # the file's own phi names a great circle
         if not plane.through_poles and at_pole(floats(plane.fixed_deg)):
             raise SphereError("every row is at a pole, which is one direction and no cut")
         row_angles_deg = _nominal_angles_deg(plane.angles_deg(theta_deg, phi_deg))
