@@ -1,4 +1,7 @@
-"""Grids and pattern models by name. A maker's arguments are the keys that users write."""
+"""The grids by name, and the way to make a grid or a pattern model from a user's options.
+
+The arguments of the function that makes one are the keys that users write.
+"""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -26,13 +29,14 @@ Made = TypeVar("Made")
 
 
 def make(makers: Mapping[str, Callable[..., Made]], name: str, options: Mapping[str, Any]) -> Made:
-    """Calls the named maker, refusing options that it lacks or does not take."""
+    """Call the named function with the options. Refuse an unknown option, or a missing one."""
     parameters = inspect.signature(makers[name]).parameters
     for option in options:
         if option not in parameters:
-            takes = ", ".join(parameters) or "no options"
+            takes = ", ".join(parameters) if parameters else "no options"
             raise SphereError(f"{name} does not take {option}; it takes {takes}", option)
     for option, parameter in parameters.items():
-        if parameter.default is parameter.empty and option not in options:
+        required = parameter.default is parameter.empty
+        if required and option not in options:
             raise SphereError(f"{name} needs {option}")
     return makers[name](**options)
