@@ -1,3 +1,5 @@
+"""Quadrature rules, policies for unreachable points, and partial spheres."""
+
 import math
 
 import numpy as np
@@ -35,22 +37,27 @@ def db(ratio):
     ],
 )
 def test_published_ring_weights(grid, rule, published):
-    rings = 2 * np.bincount(grid.rings.of_point, weights_of(grid, rule))
-    assert rings[: len(published)] == pytest.approx(published, abs=5.1e-5 if len(published) == 7 else 5.1e-4)
+    ring_weights = 2 * np.bincount(grid.rings.of_point, weights_of(grid, rule))  # the tables sum to 2
+    decimals = 4 if len(grid.rings.counts) == 13 else 3  # as each table was printed
+    assert ring_weights[: len(published)] == pytest.approx(published, abs=0.51 * 10**-decimals)
 
 
+# The errors are those that ETS-Lindgren reported to 3GPP RAN4.
 @pytest.mark.parametrize(("step", "error_db"), [(15, -0.025), (30, -0.101)])
 def test_sin_theta_reads_an_isotropic_source_low(step, error_db):
     assert db(weights_of(constant_step(step), "sin-theta").sum()) == pytest.approx(error_db, abs=5e-4)
 
 
 def test_jacobian_over_4_pi_reads_low():
+    # The flat faces have 1.4 % less area than the sphere.
     assert db(weights_of(constant_step(15), "jacobian-4pi").sum()) == pytest.approx(-0.06, abs=0.005)
 
 
 @given(st.integers(2, 30), st.integers(3, 40), st.sampled_from([constant_step, theta_dependent_phi]))
 def test_weights_sum_as_each_rule_says(intervals, longitudes, make):
-    grid, half_step = make(latitudes=intervals + 1, longitudes=longitudes), math.pi / intervals / 2
+    grid = make(latitudes=intervals + 1, longitudes=longitudes)
+    half_step = math.pi / intervals / 2
+    # Two rules are not normalised. Their sums of sines have closed forms.
     sums = {"sin-theta": half_step / math.tan(half_step), "trapezoid": half_step / math.sin(half_step)}
     for rule in ("sin-theta", "trapezoid", "surface-weighted", "clenshaw-curtis", "voronoi"):
         assert weights_of(grid, rule).sum() == pytest.approx(sums.get(rule, 1))
@@ -58,15 +65,14 @@ def test_weights_sum_as_each_rule_says(intervals, longitudes, make):
 
 @given(st.integers(3, 14), st.data())
 def test_rules_are_exact_for_their_harmonics(latitudes, data):
-    for grid, top in (
+    for grid, highest_degree in (
         (constant_step(latitudes=latitudes, longitudes=latitudes), latitudes - 1),
         (gauss_legendre(latitudes), 2 * latitudes - 1),
     ):
-        degree = data.draw(st.integers(1, top))
-        harmonic = sph_harm_y(
-            degree, data.draw(st.integers(0, degree)), *np.radians([grid.theta_deg, grid.phi_deg])
-        )
-        assert abs(weights_of(grid) @ harmonic) < 1e-13
+        degree = data.draw(st.integers(1, highest_degree))
+        order = data.draw(st.integers(0, degree))
+        harmonic = sph_harm_y(degree, order, np.radians(grid.theta_deg), np.radians(grid.phi_deg))
+        assert abs(weights_of(grid) @ harmonic) < 1e-13  # every harmonic above degree 0 has zero mean
 
 
 @pytest.mark.parametrize(
@@ -84,15 +90,16 @@ def test_weights_ignore_point_order(grid, seed):
     "rule", ["sin-theta", "trapezoid", "surface-weighted", "jacobian", "voronoi", "equal-weight"]
 )
 def test_a_finer_grid_converges(rule):
-    grids = (
-        [golden_spiral(n) for n in (40, 4000)]
-        if rule == "equal-weight"
-        else [constant_step(s) for s in (30, 3)]
-    )
-    coarse, fine = (
-        abs(db(weights_of(g, rule) @ sum(lopsided_mw(g.theta_deg, g.phi_deg))) - LOPSIDED_DBM) for g in grids
-    )
-    assert fine < coarse / 20
+    def error_db(grid):
+        theta_mw, phi_mw = lopsided_mw(grid.theta_deg, grid.phi_deg)
+        return abs(db(weights_of(grid, rule) @ (theta_mw + phi_mw)) - LOPSIDED_DBM)
+
+    # The fine grid has a tenth of the spacing, so a second-order rule should gain about 100 times.
+    if rule == "equal-weight":
+        coarse, fine = golden_spiral(40), golden_spiral(4000)
+    else:
+        coarse, fine = constant_step(30), constant_step(3)
+    assert error_db(fine) < error_db(coarse) / 20
 
 
 def test_a_rule_that_does_not_fit_is_refused():
@@ -108,23 +115,27 @@ def test_a_rule_that_does_not_fit_is_refused():
 @pytest.mark.parametrize("limits", [(0, 165), (0, 150), (15, 165), (30, 150)])
 def test_policies_equal_filling_by_hand(limits):
     grid = constant_step(15)
-    theta, weights, measured = grid.theta_deg, weights_of(grid), grid.within(*limits)
+    weights = weights_of(grid)
+    first_deg, last_deg = limits
+    measured = grid.within(first_deg, last_deg)
     power = np.random.default_rng(0).random(len(grid))
-    by_ring = np.where(
-        theta < limits[0],
-        power[theta == limits[0]].mean(),
-        np.where(measured, power, power[theta == limits[1]].mean()),
-    )
-    by_mean = np.where(measured, power, np.average(power[measured], weights=weights[measured]))
+
+    by_ring = power.copy()
+    by_ring[grid.theta_deg < first_deg] = power[grid.theta_deg == first_deg].mean()
+    by_ring[grid.theta_deg > last_deg] = power[grid.theta_deg == last_deg].mean()
     assert apply_policy(grid, weights, measured, "extrapolate") @ power == pytest.approx(weights @ by_ring)
+
+    by_mean = np.where(measured, power, np.average(power[measured], weights=weights[measured]))
     assert apply_policy(grid, weights, measured, "renormalise") @ power == pytest.approx(weights @ by_mean)
 
 
 @pytest.mark.parametrize("rule", ["voronoi", "jacobian", "equal-weight"])
 def test_no_cell_reaches_across_a_cap(rule):
     grid = charged_particle(140)
-    weights, measured = weights_of(grid, rule), grid.within(0, 150)
+    weights = weights_of(grid, rule)
+    measured = grid.within(0, 150)
     scaled = apply_policy(grid, weights, measured, "renormalise")[measured] / weights[measured]
+    # Every weight grows alike, by the whole sphere over the part outside a 30 degree cap.
     assert np.ptp(scaled) < 1e-12
     assert scaled[0] == pytest.approx(2 / (1 + math.cos(math.radians(30))), abs=0.02)
 
@@ -136,7 +147,7 @@ def test_too_much_missing_is_refused():
 
 
 @pytest.mark.parametrize(
-    ("band", "isotropic_db"),
+    ("band", "isotropic_db"),  # the band's share of the sphere, in dB
     [
         (NAMED_BANDS["near-horizon-45"], -1.505),
         (NAMED_BANDS["near-horizon-30"], -3.010),
@@ -155,9 +166,11 @@ def test_too_much_missing_is_refused():
     ],
 )
 def test_partial_spheres(band, isotropic_db, grid, rule, tolerance_db):
-    weights, (high, low) = band_weights(grid, rule, band), np.cos(np.radians(band))
-    dipole = ((high - low) - (high**3 - low**3) / 3) / 2
+    weights = band_weights(grid, rule, band)
     assert db(weights.sum()) == pytest.approx(isotropic_db, abs=0.001)
-    assert db(weights @ np.sin(np.radians(grid.theta_deg)) ** 2) == pytest.approx(
-        db(dipole), abs=tolerance_db
-    )
+
+    # A dipole's sin^2(theta) is 1 - z^2, and an element of the sphere is dz / 2.
+    top_z, bottom_z = np.cos(np.radians(band))
+    true_total = ((top_z - bottom_z) - (top_z**3 - bottom_z**3) / 3) / 2
+    total = weights @ np.sin(np.radians(grid.theta_deg)) ** 2
+    assert db(total) == pytest.approx(db(true_total), abs=tolerance_db)
