@@ -19,7 +19,7 @@ from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.directions import Floats, Ints, Mask, SphereError, at_pole, decibels, floats, fold
 from harness.sphere.grid import Grid
 from harness.sphere.placement import Placed
-from harness.sphere.ring_recognition import even_ring
+from harness.sphere.ring_layout import even_ring
 from harness.uncertainty.budget import DEFAULT_COVERAGE_FACTOR, SYSTEMATIC, Term
 from harness.uncertainty.sampling import SamplingUncertainty
 
@@ -89,9 +89,7 @@ def _nominal_angles_deg(angles_deg: Floats) -> Floats:
     even = even_ring(angles_deg)
     if even is None:
         return floats(np.round(angles_deg, 1) % 360)
-    count, first_deg = even
-    steps = np.rint((angles_deg - first_deg) * count / 360) % count
-    return floats((first_deg + steps * 360 / count) % 360)
+    return floats((even.first_phi_deg + even.nearest_points(angles_deg) * 360 / even.count) % 360)
 
 
 class Cut(Measure):

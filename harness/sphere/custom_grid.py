@@ -5,36 +5,62 @@ from dataclasses import replace
 
 import numpy as np
 
-from harness.sphere import ring_recognition
-from harness.sphere.directions import Direction, SphereError, floats, fold, unit_vectors
+from harness.sphere.directions import Direction, Floats, SphereError, floats, fold, rounded_vectors
 from harness.sphere.grid import Grid, check_point_count, grid_of_rings
-from harness.sphere.holes import cap_points, empty_circles
+from harness.sphere.holes import cap_stand_ins, survey_coverage
+from harness.sphere.ring_recognition import find_rings
+
+_WEIGHT_SUM_TOLERANCE = 0.05  # a judgement: admits rules that are not normalised, but not steradians
+_CAP_MARGIN_DEG = 1.0  # a ring this far past the user's first or last is part of a cap
 
 
 def custom_grid(points: Sequence[Direction], weights: Sequence[float] | None = None) -> Grid:
-    """The user's points as they are, then stand-ins for any polar cap that they leave out."""
+    """The user's points in the user's order.
+
+    Without weights, stand-in points follow for any polar cap that the list leaves out.
+    """
     check_point_count(len(points), "points")
-    theta, phi = fold(*floats(points).T)
-    _, firsts = np.unique(np.round(unit_vectors(theta, phi), 6) + 0.0, True, axis=0)
-    if len(firsts) < len(points):
-        row = int(np.setdiff1d(np.arange(len(points)), firsts)[0])
-        raise SphereError(f"theta {points[row][0]:g}, phi {points[row][1]:g} is listed twice", "points", row)
-    grid = Grid(theta, phi, f"custom, {len(points)} points")
+    angles = floats(points)
+    theta_deg, phi_deg = fold(angles[:, 0], angles[:, 1])
+    grid = Grid(theta_deg, phi_deg, f"custom, {len(points)} points")
+    _check_no_repeats(points, grid.vectors)
+
     if weights is not None:
-        if abs(sum(weights) - 1) > 0.05:
+        if abs(sum(weights) - 1) > _WEIGHT_SUM_TOLERANCE:
             raise SphereError(
                 f"weights are fractions of the sphere, but these sum to {sum(weights):g}", "points"
             )
         return replace(grid, supplied_weights=floats(weights))
-    if grid.rings and (rings := ring_recognition.find_rings(theta)):
-        added = rings.theta_deg[(rings.theta_deg < theta.min() - 1) | (rings.theta_deg > theta.max() + 1)]
-        caps = grid_of_rings(added, int(grid.rings.counts.max()), "")
-        cap_theta, cap_phi = caps.theta_deg.tolist(), caps.phi_deg.tolist()
-    else:
-        radius_deg, hole, _ = empty_circles(grid.vectors)
-        if hole:
-            raise SphereError(f"the points leave a hole: {hole}", "points")
-        cap_theta, cap_phi = cap_points(theta, radius_deg)
+
+    caps = _missing_caps(grid)
     return Grid(
-        np.append(theta, cap_theta), np.append(phi, cap_phi), grid.description, stand_ins=len(cap_theta)
+        np.append(theta_deg, caps.theta_deg),
+        np.append(phi_deg, caps.phi_deg),
+        grid.description,
+        stand_ins=len(caps),
     )
+
+
+def _check_no_repeats(points: Sequence[Direction], vectors: Floats) -> None:
+    """Refuse the first row that repeats a direction, even under other angles (as at a pole)."""
+    _, first_rows = np.unique(rounded_vectors(vectors), return_index=True, axis=0)
+    repeats = np.setdiff1d(np.arange(len(points)), first_rows)
+    if len(repeats) > 0:
+        row = int(repeats[0])
+        theta_deg, phi_deg = points[row]
+        raise SphereError(f"theta {theta_deg:g}, phi {phi_deg:g} is listed twice", "points", row)
+
+
+def _missing_caps(grid: Grid) -> Grid:
+    """Stand-in points for the polar caps: further rings if the grid has known rings, else scattered."""
+    if grid.rings is not None:
+        full_set = find_rings(grid.theta_deg)
+        if full_set is not None:
+            north = full_set.theta_deg < grid.theta_deg.min() - _CAP_MARGIN_DEG
+            south = full_set.theta_deg > grid.theta_deg.max() + _CAP_MARGIN_DEG
+            return grid_of_rings(full_set.theta_deg[north | south], int(grid.rings.counts.max()), "")
+
+    coverage = survey_coverage(grid.vectors)
+    if coverage.hole is not None:
+        raise SphereError(f"the points leave a hole: {coverage.hole}", "points")
+    return cap_stand_ins(grid.theta_deg, coverage.usual_radius_deg)

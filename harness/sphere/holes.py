@@ -1,61 +1,126 @@
-"""Finds what scattered points leave uncovered: holes, and caps round the poles."""
+"""Finds what scattered points leave uncovered: holes, and caps round the poles.
+
+The circle through the corners of a Delaunay triangle has no point inside it. A hole is such an
+empty circle that is much larger than the usual one. The thresholds here are judgements.
+"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from harness.sphere.bands import band_share
-from harness.sphere.directions import Floats, SphereError, angles_deg, floats
+from harness.sphere.directions import Floats, Ints, SphereError, angles_deg, floats
+from harness.sphere.grid import Grid
 from harness.sphere.ring_recognition import missing_ring
 
+if TYPE_CHECKING:
+    from scipy.spatial import ConvexHull
 
-def empty_circles(vectors: Floats) -> tuple[float, str | None, float]:
-    """The usual radius of the empty circles between points; the worst hole but for the caps; its area."""
+_FLAT_VARIANCE = 1e-3  # points with less mean square distance from one plane are a single cut
+
+# An empty circle is a hole if its radius exceeds a multiple of the usual one, kept within limits.
+_HOLE_TIMES_USUAL_RADIUS = 3
+_NEVER_A_HOLE_DEG = 3.0
+_ALWAYS_A_HOLE_DEG = 75.0
+
+# If any circle is small, the very large ones are left out of the usual radius.
+_SMALL_RADIUS_DEG = 20.0
+_VERY_LARGE_RADIUS_DEG = 40.0
+
+_CAP_TIMES_USUAL_RADIUS = 1.5  # a pole farther than this from the nearest point lies in an unmeasured cap
+_SPACING_PER_RADIUS = 1.6  # sqrt(3) for points in triangles, sqrt(2) for points in squares
+_MIN_CAP_DEG = 1.0  # the least width of a cap, and the least spacing of its stand-ins
+_EDGE_CLEARANCE_SPACINGS = 0.6  # between the outermost stand-ins and the last measured point
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How well scattered points cover the sphere, apart from the polar caps."""
+
+    usual_radius_deg: float  # of the empty circles between the points
+    hole: str | None = None  # where the worst hole is, in words for the user
+    hole_share: float = 0.0  # its area, as a fraction of the sphere
+
+
+def survey_coverage(vectors: Floats) -> Coverage:
+    """Find the usual distance between the points, and the worst hole that they leave."""
+    triangles = _triangulate(vectors)
+    # A triangle's plane has a unit normal, which points at its circle's centre, and an offset -cos(radius).
+    centre_theta_deg, centre_phi_deg = angles_deg(floats(triangles.equations[:, :3]))
+    radii_deg = np.degrees(np.arccos(np.clip(-triangles.equations[:, 3], -1, 1)))
+
+    theta_deg, _ = angles_deg(vectors)
+    between_caps = np.flatnonzero((centre_theta_deg > theta_deg.min()) & (centre_theta_deg < theta_deg.max()))
+    if len(between_caps) == 0:
+        raise SphereError("the directions do not span a sphere")
+    by_radius = between_caps[np.argsort(radii_deg[between_caps])]
+    usual_deg = _usual_radius_deg(vectors[triangles.simplices], radii_deg, by_radius)
+
+    largest = by_radius[-1]
+    allowed_deg = np.clip(_HOLE_TIMES_USUAL_RADIUS * usual_deg, _NEVER_A_HOLE_DEG, _ALWAYS_A_HOLE_DEG)
+    if radii_deg[largest] > allowed_deg:
+        centre = f"theta {centre_theta_deg[largest]:.0f}, phi {centre_phi_deg[largest]:.0f}"
+        share = float(1 - np.cos(np.radians(radii_deg[largest] - usual_deg))) / 2
+        return Coverage(usual_deg, f"nothing within {radii_deg[largest]:.0f} degrees of {centre}", share)
+
+    gap = missing_ring(theta_deg)
+    if gap is not None:
+        # The rings on either side still stand for half of the band between them.
+        return Coverage(
+            usual_deg, f"nothing between theta {gap[0]:.4g} and {gap[1]:.4g}", band_share(gap) / 2
+        )
+    return Coverage(usual_deg)
+
+
+def _triangulate(vectors: Floats) -> "ConvexHull":
+    """The points' Delaunay triangles."""
     from scipy.spatial import ConvexHull, QhullError
 
-    if len(vectors) < 4 or np.linalg.svd(vectors - vectors.mean(axis=0), compute_uv=False)[2] ** 2 < (
-        1e-3 * len(vectors)
-    ):
+    if len(vectors) < 4 or _lie_in_one_plane(vectors):
         raise SphereError("the directions lie on one circle: a single cut is no sphere")
     try:
-        triangles = ConvexHull(vectors)
+        return ConvexHull(vectors)
     except QhullError:
         raise SphereError("the directions do not span a sphere") from None
-    planes = triangles.equations
-    radii_deg = np.degrees(np.arccos(np.clip(-planes[:, 3], -1, 1)))
-    theta, phi = angles_deg(floats(planes[:, :3]))
-    span = angles_deg(vectors)[0]
-    inner = np.flatnonzero((theta > span.min()) & (theta < span.max()))
-    if not len(inner):
-        raise SphereError("the directions do not span a sphere")
-    inner = inner[np.argsort(radii_deg[inner])]
-    # By area, so that dense lines of points are judged by the space between the lines.
-    small = inner[radii_deg[inner] < 40] if radii_deg[inner[0]] < 20 else inner
-    corners = vectors[triangles.simplices[small]]
-    areas = np.linalg.norm(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]), axis=1)
-    usual_deg = float(radii_deg[small[np.searchsorted(np.cumsum(areas), areas.sum() / 2)]])
-    worst = inner[-1]
-    if radii_deg[worst] > min(max(3 * usual_deg, 3.0), 75):
-        where = (
-            f"nothing within {radii_deg[worst]:.0f} degrees of theta {theta[worst]:.0f}, phi {phi[worst]:.0f}"
-        )
-        return usual_deg, where, float(1 - np.cos(np.radians(radii_deg[worst] - usual_deg))) / 2
-    if gap := missing_ring(span):
-        return usual_deg, f"nothing between theta {gap[0]:.4g} and {gap[1]:.4g}", band_share(gap) / 2
-    return usual_deg, None, 0.0
 
 
-def cap_points(theta: Floats, radius_deg: float) -> tuple[list[float], list[float]]:
-    """Stand-ins for an unmeasured polar cap, so that no cell of a measured point reaches across it."""
-    spacing_deg = max(1.6 * radius_deg, 1.0)
-    cap_theta: list[float] = []
-    cap_phi: list[float] = []
-    for pole_deg, edge_deg in ((0.0, float(theta.min())), (180.0, float(theta.max()))):
+def _lie_in_one_plane(vectors: Floats) -> bool:
+    """Whether the points have next to no spread along their thinnest axis."""
+    singular_values = np.linalg.svd(vectors - vectors.mean(axis=0), compute_uv=False)
+    return bool(singular_values[-1] ** 2 < _FLAT_VARIANCE * len(vectors))
+
+
+def _usual_radius_deg(corners: Floats, radii_deg: Floats, by_radius: Ints) -> float:
+    """The median radius of the triangles in `by_radius`, which lists them smallest first.
+
+    The median is by area, so that dense lines of points are judged by the space between the lines.
+    """
+    counted = by_radius
+    if radii_deg[by_radius[0]] < _SMALL_RADIUS_DEG:
+        counted = by_radius[radii_deg[by_radius] < _VERY_LARGE_RADIUS_DEG]
+    first, second, third = np.moveaxis(corners[counted], 1, 0)
+    areas = np.linalg.norm(np.cross(second - first, third - first), axis=1) / 2
+    median = np.searchsorted(np.cumsum(areas), areas.sum() / 2)
+    return float(radii_deg[counted[median]])
+
+
+def cap_stand_ins(theta_deg: Floats, usual_radius_deg: float) -> Grid:
+    """Points that fill each unmeasured polar cap, about as densely as the measured ones lie.
+
+    With them, the cell of a measured point cannot reach across the cap.
+    """
+    spacing_deg = max(_SPACING_PER_RADIUS * usual_radius_deg, _MIN_CAP_DEG)
+    cap_theta_deg: list[float] = []
+    cap_phi_deg: list[float] = []
+    for pole_deg, edge_deg in ((0.0, float(theta_deg.min())), (180.0, float(theta_deg.max()))):
         width_deg = abs(pole_deg - edge_deg)
-        if width_deg <= max(1.5 * radius_deg, 1.0):
+        if width_deg <= max(_CAP_TIMES_USUAL_RADIUS * usual_radius_deg, _MIN_CAP_DEG):
             continue
-        # The outermost stand-ins leave the edge points about half a spacing of their own.
-        outermost_deg = max(width_deg - 0.6 * spacing_deg, 0.0)
-        for from_pole_deg in np.linspace(0, outermost_deg, 1 + round(outermost_deg / spacing_deg)).tolist():
+        outermost_deg = max(width_deg - _EDGE_CLEARANCE_SPACINGS * spacing_deg, 0.0)
+        ring_count = 1 + round(outermost_deg / spacing_deg)
+        for from_pole_deg in np.linspace(0, outermost_deg, ring_count).tolist():
             count = max(1, round(360 * np.sin(np.radians(from_pole_deg)) / spacing_deg))
-            cap_theta += [abs(pole_deg - from_pole_deg)] * count
-            cap_phi += [360 * place / count for place in range(count)]
-    return cap_theta, cap_phi
+            cap_theta_deg += [abs(pole_deg - from_pole_deg)] * count
+            cap_phi_deg += [360 * index / count for index in range(count)]
+    return Grid(floats(cap_theta_deg), floats(cap_phi_deg))
