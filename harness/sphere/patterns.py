@@ -1,14 +1,16 @@
 """Antenna patterns as functions of direction, and the analytic models."""
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
 from harness.sphere.directions import (
+    Direction,
     Floats,
     angles_deg,
     floats,
@@ -19,6 +21,22 @@ from harness.sphere.directions import (
 from harness.sphere.quadrature import weights_of
 from harness.sphere.ring_grids import gauss_legendre
 
+DENSE_LATITUDES = 200  # a model's true total is exact for sources up to about 60 wavelengths across
+
+# The reference array (TR 38.810 G.1.1).
+_REFERENCE_ROWS = 8
+_REFERENCE_COLUMNS = 2
+_REFERENCE_SPACING_WAVELENGTHS = 0.5
+_ELEMENT_THETA_WIDTH_DEG = 130.0
+_ELEMENT_PHI_WIDTH_DEG = 260.0
+_ELEMENT_GAIN_DBI = 1.5
+_ELEMENT_MAX_ATTENUATION_DB = 30
+_BORESIGHT: Direction = (90.0, 0.0)
+
+# The 21 beams of the `beam-envelope` model are every pair of these angles.
+_ENVELOPE_THETA_DEG = (45.0, 60.0, 75.0, 90.0, 105.0, 120.0, 135.0)
+_ENVELOPE_PHI_DEG = (-45.0, 0.0, 45.0)
+
 
 @cache
 def dense_sphere(latitudes: int) -> tuple[Floats, Floats]:
@@ -27,8 +45,13 @@ def dense_sphere(latitudes: int) -> tuple[Floats, Floats]:
     return grid.vectors, weights_of(grid, "gauss-legendre")
 
 
-def _projector(vectors: Floats) -> Floats:
+def _outer_products(vectors: Floats) -> Floats:
+    """The matrix v v^T of each vector."""
     return vectors[..., :, None] * vectors[..., None, :]
+
+
+def _dot_products(first: Floats, second: Floats) -> Floats:
+    return floats(np.einsum("...i,...i", first, second))
 
 
 class Pattern(ABC):
@@ -39,22 +62,32 @@ class Pattern(ABC):
         """The sum of both polarisations."""
 
     def coherency(self, vectors: Floats) -> Floats:
-        """Matrices C such that a linear probe along p receives a power in proportion to p C p."""
-        return _projector(polarisation_axes(*angles_deg(vectors))[0])
+        """Matrices C such that a linear probe along p receives a power in proportion to p C p.
+
+        Unless a model says otherwise, it is polarised along its own theta.
+        """
+        theta_axes, _ = polarisation_axes(*angles_deg(vectors))
+        return _outer_products(theta_axes)
 
     @cached_property
     def mean_power(self) -> float:
-        vectors, weights = dense_sphere(200)
+        """The mean over the sphere: the true total that a grid estimates."""
+        vectors, weights = dense_sphere(DENSE_LATITUDES)
         return float(weights @ self.power(vectors))
 
     def polarised_power(self, theta_deg: float, phi_deg: float, rotation: Floats) -> tuple[float, float]:
         """The theta and phi parts in the chamber's frame, with the device turned by `rotation`."""
-        frame = unit_vectors([theta_deg, theta_deg + 90, 90], [phi_deg, phi_deg, phi_deg + 90]) @ rotation
-        total = float(self.power(frame[:1])[0])
-        coherency = self.coherency(frame[:1])[0]
-        theta_part, phi_part = (max(float(probe @ coherency @ probe), 0.0) for probe in frame[1:])
-        share = theta_part / (theta_part + phi_part) if theta_part + phi_part > 0 else 0.5
-        return total * share, total * (1 - share)
+        # The direction and the probe's two axes, taken into the device's frame.
+        in_chamber = unit_vectors([theta_deg, theta_deg + 90, 90], [phi_deg, phi_deg, phi_deg + 90])
+        direction, theta_axis, phi_axis = in_chamber @ rotation
+
+        total = float(self.power(direction[None])[0])
+        coherency = self.coherency(direction[None])[0]
+        theta_part = max(float(theta_axis @ coherency @ theta_axis), 0.0)
+        phi_part = max(float(phi_axis @ coherency @ phi_axis), 0.0)
+        both_parts = theta_part + phi_part
+        theta_share = theta_part / both_parts if both_parts > 0 else 0.5
+        return total * theta_share, total * (1 - theta_share)
 
 
 class Isotropic(Pattern):
@@ -64,62 +97,85 @@ class Isotropic(Pattern):
         return np.ones(vectors.shape[:-1])
 
     def coherency(self, vectors: Floats) -> Floats:
-        return np.eye(3) - _projector(vectors)
+        return np.eye(3) - _outer_products(vectors)
 
 
 @dataclass(frozen=True)
 class TwoElements(Pattern):
-    """Two current elements along z, in phase. With no gap between them, a short dipole."""
+    """Two current elements on z, L apart and in phase: sin^2(theta) cos^2(k L cos(theta) / 2).
+
+    With no gap between them, they are a short dipole.
+    """
 
     size_wavelengths: float = 0.0
 
     def power(self, vectors: Floats) -> Floats:
-        z = vectors[..., 2]
-        return floats(np.maximum(1 - z**2, 0) * np.cos(np.pi * self.size_wavelengths * z) ** 2)
+        cos_theta = vectors[..., 2]
+        element = np.maximum(1 - cos_theta**2, 0)
+        return floats(element * np.cos(np.pi * self.size_wavelengths * cos_theta) ** 2)
 
 
 def line_factor(count: int, half_phase: Floats) -> Floats:
-    """|sum of `count` unit phasors|^2 / count, for a phase step of twice `half_phase`."""
-    if count <= 2:
-        return floats(2 * np.cos(half_phase) ** 2) if count == 2 else np.ones_like(half_phase)
+    """The array factor of a uniform line: |sum of `count` unit phasors|^2 / count.
+
+    With a phase step of 2 x from element to element, that is (sin(count x) / sin(x))^2 / count.
+    """
+    if count < 2:
+        return np.ones_like(half_phase)
+    if count == 2:
+        return floats(2 * np.cos(half_phase) ** 2)  # the same, but quicker
     sine = np.sin(half_phase)
-    on_lobe = np.abs(sine) < 1e-7
-    return floats(
-        np.where(on_lobe, count, np.sin(count * half_phase) / np.where(on_lobe, 1, sine)) ** 2 / count
-    )
+    in_phase = np.abs(sine) < 1e-7  # here the ratio is 0 / 0, and its limit is the count
+    ratio = np.sin(count * half_phase) / np.where(in_phase, 1, sine)
+    amplitude = np.where(in_phase, count, ratio)
+    return floats(amplitude**2 / count)
 
 
 @dataclass(frozen=True)
 class PlanarArray(Pattern):
     """Rows along z and columns along y, facing +x. The defaults are those of TR 38.810 G.1.1."""
 
-    rows: int = 8
-    columns: int = 2
-    spacing_wavelengths: float = 0.5
-    theta_width_deg: float = 130.0
-    phi_width_deg: float = 260.0
-    beams_deg: tuple[tuple[float, float], ...] = ((90.0, 0.0),)  # of several, the strongest counts
+    rows: int = _REFERENCE_ROWS
+    columns: int = _REFERENCE_COLUMNS
+    spacing_wavelengths: float = _REFERENCE_SPACING_WAVELENGTHS
+    theta_width_deg: float = _ELEMENT_THETA_WIDTH_DEG
+    phi_width_deg: float = _ELEMENT_PHI_WIDTH_DEG
+    beams_deg: tuple[Direction, ...] = (_BORESIGHT,)  # of several, the strongest in each direction counts
 
     def power(self, vectors: Floats) -> Floats:
-        x, y, z = vectors[..., 0], vectors[..., 1], vectors[..., 2]
-        across_db = 12 * (np.arctan2(y, x) / math.radians(self.phi_width_deg)) ** 2
-        along_db = 12 * (np.arcsin(np.clip(z, -1, 1)) / math.radians(self.theta_width_deg)) ** 2
-        element = np.exp((1.5 - np.minimum(across_db + along_db, 30)) * (math.log(10) / 10))
-        scale = np.pi * self.spacing_wavelengths
-        beams = self._beam_vectors.reshape(-1, *[1] * z.ndim, 3)
-        factors = line_factor(self.rows, scale * (z - beams[..., 2])) * line_factor(
-            self.columns, scale * (y - beams[..., 1])
-        )
-        return floats(element * factors.max(axis=0))
+        return floats(self._element_gain(vectors) * self._array_factor(vectors))
+
+    def _element_gain(self, vectors: Floats) -> Floats:
+        """In dB, 1.5 - min(12 (phi / phi_width)^2 + 12 ((theta - 90) / theta_width)^2, 30).
+
+        That is the element of TR 38.810 G.1.1. The factor 12 puts it 3 dB down at half a width.
+        """
+        azimuth = np.arctan2(vectors[..., 1], vectors[..., 0])
+        elevation = np.arcsin(np.clip(vectors[..., 2], -1, 1))
+        horizontal_db = 12 * (azimuth / math.radians(self.phi_width_deg)) ** 2
+        vertical_db = 12 * (elevation / math.radians(self.theta_width_deg)) ** 2
+        gain_dbi = _ELEMENT_GAIN_DBI - np.minimum(horizontal_db + vertical_db, _ELEMENT_MAX_ATTENUATION_DB)
+        return floats(np.exp(gain_dbi * (math.log(10) / 10)))  # quicker than a power of 10
+
+    def _array_factor(self, vectors: Floats) -> Floats:
+        """The product of the factors along z and along y, for the strongest beam in each direction."""
+        half_phase_per_cosine = np.pi * self.spacing_wavelengths
+        factors = []
+        for _, beam_y, beam_z in self._beam_vectors:
+            along_z = line_factor(self.rows, half_phase_per_cosine * (vectors[..., 2] - beam_z))
+            along_y = line_factor(self.columns, half_phase_per_cosine * (vectors[..., 1] - beam_y))
+            factors.append(along_z * along_y)
+        return floats(np.max(factors, axis=0))
 
     @cached_property
     def _beam_vectors(self) -> Floats:
-        return unit_vectors(*np.transpose(self.beams_deg))
+        theta_deg, phi_deg = np.transpose(self.beams_deg)
+        return unit_vectors(theta_deg, phi_deg)
 
 
 @dataclass(frozen=True, eq=False)
 class DipoleCluster(Pattern):
-    """Short dipoles with complex moments: a stand-in for a device whose whole body radiates."""
+    """Short dipoles with complex moments: a model of a device whose whole body radiates."""
 
     positions_wavelengths: Floats
     moments: np.typing.NDArray[np.complex128]
@@ -128,50 +184,61 @@ class DipoleCluster(Pattern):
     def random(cls, size_wavelengths: float, count: int, rng: np.random.Generator) -> "DipoleCluster":
         """Dipoles anywhere in a ball of that diameter, the first two at the ends of a diameter."""
         positions = normalised(rng.standard_normal((count, 3)))
-        positions[2:] *= rng.random((max(count - 2, 0), 1)) ** (1 / 3)
-        positions[1:2] = -positions[:1]
-        moments = rng.standard_normal((count, 3)) * np.exp(2j * np.pi * rng.random((count, 1)))
-        return cls(positions * size_wavelengths / 2, moments)
+        if count >= 2:
+            positions[1] = -positions[0]
+            positions[2:] *= rng.random((count - 2, 1)) ** (1 / 3)  # uniform over the ball's volume
+        amplitudes = rng.standard_normal((count, 3))
+        phasors = np.exp(2j * np.pi * rng.random((count, 1)))
+        return cls(positions * size_wavelengths / 2, amplitudes * phasors)
 
     def _summed_moment(self, vectors: Floats) -> tuple[Floats, Floats]:
+        """The real and imaginary parts of the sum of moment x exp(j k r . position), in each direction r."""
         phases = 2 * np.pi * vectors @ self.positions_wavelengths.T
-        single = phases.astype(np.float32)  # many times quicker, and good to a millionth of the peak
-        cosine, sine = np.cos(single), np.sin(single)
-        real, imaginary = self.moments.real, self.moments.imag
-        return cosine @ real - sine @ imaginary, sine @ real + cosine @ imaginary
+        single_precision = phases.astype(np.float32)  # many times quicker; good to a millionth of the peak
+        cosine = np.cos(single_precision)
+        sine = np.sin(single_precision)
+        real = cosine @ self.moments.real - sine @ self.moments.imag
+        imaginary = sine @ self.moments.real + cosine @ self.moments.imag
+        return real, imaginary
 
     def power(self, vectors: Floats) -> Floats:
-        transverse = [
-            np.einsum("...i,...i", part, part) - np.einsum("...i,...i", part, vectors) ** 2
-            for part in self._summed_moment(vectors)
-        ]
-        return floats(np.maximum(transverse[0] + transverse[1], 0))
+        # Only the part of the moment across the direction radiates.
+        real, imaginary = self._summed_moment(vectors)
+        real_power = _dot_products(real, real) - _dot_products(real, vectors) ** 2
+        imaginary_power = _dot_products(imaginary, imaginary) - _dot_products(imaginary, vectors) ** 2
+        return floats(np.maximum(real_power + imaginary_power, 0))
 
     def coherency(self, vectors: Floats) -> Floats:
         real, imaginary = self._summed_moment(vectors)
-        return _projector(real) + _projector(imaginary)
+        return _outer_products(real) + _outer_products(imaginary)
+
+
+# The models by name. The arguments of each function are the keys that users write.
 
 
 def _array(
-    rows: int = 8,
-    columns: int = 2,
-    spacing: float = 0.5,
-    theta_width: float = 130.0,
-    phi_width: float = 260.0,
-    steer: tuple[float, float] = (90.0, 0.0),
+    rows: int = _REFERENCE_ROWS,
+    columns: int = _REFERENCE_COLUMNS,
+    spacing: float = _REFERENCE_SPACING_WAVELENGTHS,
+    theta_width: float = _ELEMENT_THETA_WIDTH_DEG,
+    phi_width: float = _ELEMENT_PHI_WIDTH_DEG,
+    steer: Direction = _BORESIGHT,
 ) -> PlanarArray:
-    return PlanarArray(rows, columns, spacing, theta_width, phi_width, ((steer[0], steer[1]),))
+    """An array with one beam."""
+    theta_deg, phi_deg = steer
+    return PlanarArray(rows, columns, spacing, theta_width, phi_width, beams_deg=((theta_deg, phi_deg),))
 
 
 def _beam_envelope(
-    rows: int = 8,
-    columns: int = 2,
-    spacing: float = 0.5,
-    theta_width: float = 130.0,
-    phi_width: float = 260.0,
+    rows: int = _REFERENCE_ROWS,
+    columns: int = _REFERENCE_COLUMNS,
+    spacing: float = _REFERENCE_SPACING_WAVELENGTHS,
+    theta_width: float = _ELEMENT_THETA_WIDTH_DEG,
+    phi_width: float = _ELEMENT_PHI_WIDTH_DEG,
 ) -> PlanarArray:
-    beams = tuple((float(theta), float(phi)) for theta in range(45, 136, 15) for phi in (-45, 0, 45))
-    return replace(_array(rows, columns, spacing, theta_width, phi_width), beams_deg=beams)
+    """An array that always uses its best beam towards the probe."""
+    beams_deg = tuple(itertools.product(_ENVELOPE_THETA_DEG, _ENVELOPE_PHI_DEG))
+    return PlanarArray(rows, columns, spacing, theta_width, phi_width, beams_deg=beams_deg)
 
 
 def _dipole() -> Pattern:

@@ -11,66 +11,93 @@ from harness.sphere.ring_grids import constant_step
 
 _SPLINE_ORDER: Final = 5
 
+# Other grids are resampled at half their mean spacing, but in steps of 2 to 10 degrees.
+_MIN_THETA_INTERVALS = 18
+_MAX_THETA_INTERVALS = 90
+_MAX_POINTS_FOR_GLOBAL_FIT = 2_000  # its cost grows as the cube; larger grids are fitted locally
+_LOCAL_FIT_NEIGHBOURS = 40
+
+# A coherency matrix is symmetric, so only its upper triangle is kept: xx, xy, xz, yy, yz, zz.
+_UPPER_ROWS, _UPPER_COLUMNS = np.triu_indices(3)
+_MATRIX_FROM_UPPER = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
+
 
 def regular_table(grid: Grid, values: Floats) -> Floats:
-    """The values by latitude and longitude, resampled if the grid is not already such a table."""
-    rings = grid.rings
-    regular = (
-        rings is not None
-        and rings.evenly_spaced
-        and np.ptp(rings.counts[1:-1]) == 0
-        and rings.counts[1] % 2 == 0
-        and not np.any(grid.phi_deg[1 : -1 : rings.counts[1]])
-    )
-    if rings and regular:
-        latitudes, longitudes = len(rings.counts), int(rings.counts[1])
-    else:
-        from scipy.interpolate import RBFInterpolator
+    """The values by latitude, longitude and column, resampled if the grid is not already such a table."""
+    if not _is_regular(grid):
+        grid, values = _resample(grid, values)
+    assert grid.rings is not None
+    longitudes = int(grid.rings.counts[1])
+    north_pole = np.repeat(values[None, :1], longitudes, axis=1)
+    south_pole = np.repeat(values[None, -1:], longitudes, axis=1)
+    between = values[1:-1].reshape(len(grid.rings.counts) - 2, longitudes, -1)
+    return np.concatenate([north_pole, between, south_pole])
 
-        latitudes = int(np.clip(360 / mean_spacing_deg(len(grid)), 18, 90)) + 1
-        longitudes = 2 * (latitudes - 1)
-        smooth = RBFInterpolator(grid.vectors, values, neighbors=None if len(grid) <= 2000 else 40)
-        values = floats(smooth(constant_step(latitudes=latitudes, longitudes=longitudes).vectors))
-    poles = np.repeat(values[[0, -1], None], longitudes, axis=1)
-    return np.concatenate([poles[:1], values[1:-1].reshape(latitudes - 2, longitudes, -1), poles[1:]])
+
+def _is_regular(grid: Grid) -> bool:
+    """Whether the grid has constant steps from phi 0, and a longitude opposite each of its longitudes."""
+    rings = grid.rings
+    if rings is None or not rings.evenly_spaced:
+        return False
+    longitudes = rings.counts[1]
+    if np.any(rings.counts[1:-1] != longitudes) or longitudes % 2 != 0:
+        return False
+    first_phi_deg = grid.phi_deg[1:-1:longitudes]
+    return bool(np.all(first_phi_deg == 0))
+
+
+def _resample(grid: Grid, values: Floats) -> tuple[Grid, Floats]:
+    """A constant-step grid, and the values on it from radial basis functions through the samples."""
+    from scipy.interpolate import RBFInterpolator
+
+    intervals = int(np.clip(360 / mean_spacing_deg(len(grid)), _MIN_THETA_INTERVALS, _MAX_THETA_INTERVALS))
+    regular = constant_step(latitudes=intervals + 1, longitudes=2 * intervals)
+    neighbours = None if len(grid) <= _MAX_POINTS_FOR_GLOBAL_FIT else _LOCAL_FIT_NEIGHBOURS
+    interpolate = RBFInterpolator(grid.vectors, values, neighbors=neighbours)
+    return regular, floats(interpolate(regular.vectors))
+
+
+class _SphereSpline:
+    """A spline through a table of one quantity by latitude and longitude.
+
+    Going on past a pole leads down the far side. So the table is continued to theta 360, which makes
+    it periodic in both angles, and the spline sees no seam and no pole.
+    """
+
+    def __init__(self, table: Floats) -> None:
+        from scipy.ndimage import spline_filter
+
+        half_turn = table.shape[1] // 2
+        far_side = np.roll(table[1:-1][::-1], half_turn, axis=1)
+        self._coefficients = spline_filter(np.concatenate([table, far_side]), _SPLINE_ORDER, mode="grid-wrap")
+
+    def __call__(self, theta_deg: Floats, phi_deg: Floats) -> Floats:
+        from scipy.ndimage import map_coordinates
+
+        rows, columns = self._coefficients.shape
+        indices = np.stack([theta_deg * rows / 360, phi_deg * columns / 360])
+        return floats(
+            map_coordinates(
+                self._coefficients, indices, order=_SPLINE_ORDER, mode="grid-wrap", prefilter=False
+            )
+        )
 
 
 class TabulatedPattern(Pattern):
-    """Splines through the power and the Cartesian coherency matrix, which have no phase to unwrap.
-
-    Going on past a pole leads down the far side, so the doubled table is periodic in both angles and
-    the splines see no seam and no pole.
-    """
+    """Splines through the power and the Cartesian coherency matrix, which have no phase to unwrap."""
 
     def __init__(self, grid: Grid, coherency: Floats) -> None:
-        from scipy.ndimage import spline_filter
-
-        upper = np.triu_indices(3)
-        columns = np.column_stack([np.trace(coherency, axis1=1, axis2=2), coherency[:, upper[0], upper[1]]])
-        table = regular_table(grid, columns)
-        doubled = np.concatenate([table, np.roll(table[-2:0:-1], table.shape[1] // 2, axis=1)])
-        self._splines = [
-            spline_filter(layer, _SPLINE_ORDER, mode="grid-wrap") for layer in np.moveaxis(doubled, 2, 0)
-        ]
-
-    def _layers(self, vectors: Floats, layers: range) -> list[Floats]:
-        from scipy.ndimage import map_coordinates
-
-        rows, columns = self._splines[0].shape
-        theta_deg, phi_deg = angles_deg(vectors)
-        places = np.stack([theta_deg * rows / 360, phi_deg * columns / 360])
-        return [
-            floats(
-                map_coordinates(
-                    self._splines[layer], places, order=_SPLINE_ORDER, mode="grid-wrap", prefilter=False
-                )
-            )
-            for layer in layers
-        ]
+        power = np.trace(coherency, axis1=1, axis2=2)
+        table = regular_table(grid, np.column_stack([power, coherency[:, _UPPER_ROWS, _UPPER_COLUMNS]]))
+        splines = [_SphereSpline(layer) for layer in np.moveaxis(table, 2, 0)]
+        self._power_spline = splines[0]
+        self._coherency_splines = splines[1:]
 
     def power(self, vectors: Floats) -> Floats:
-        return np.maximum(self._layers(vectors, range(1))[0], 0)
+        # A spline can undershoot in a null.
+        return np.maximum(self._power_spline(*angles_deg(vectors)), 0)
 
     def coherency(self, vectors: Floats) -> Floats:
-        entries = np.stack(self._layers(vectors, range(1, 7)), axis=-1)
-        return entries[..., [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
+        theta_deg, phi_deg = angles_deg(vectors)
+        upper = np.stack([spline(theta_deg, phi_deg) for spline in self._coherency_splines], axis=-1)
+        return upper[..., _MATRIX_FROM_UPPER]
