@@ -1,3 +1,5 @@
+"""Uncertainty budgets, against published totals and the GTC library."""
+
 import GTC
 import pytest
 from hypothesis import given
@@ -22,7 +24,8 @@ from tests.support import instrument, term
 def test_published_totals(lab, options, combined_db, total_db):
     found = lab.json("budget", *options.split())
     assert found["expanded_db"] == pytest.approx(total_db, abs=0.01)
-    assert combined_db is None or found["combined_db"] == pytest.approx(combined_db, abs=0.01)
+    if combined_db is not None:
+        assert found["combined_db"] == pytest.approx(combined_db, abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -35,7 +38,7 @@ def test_a_shipped_budget_ends_where_its_figures_do(lab, budget, top_ghz):
         harness.run(lab.plan(budget=budget, frequencies=[f"{top_ghz + 0.1} GHz"]))
 
 
-STANDARD = {
+STANDARD_UNCERTAINTY = {
     "rectangular": GTC.type_b.uniform,
     "triangular": GTC.type_b.triangular,
     "u-shaped": GTC.type_b.u_shaped,
@@ -44,11 +47,21 @@ STANDARD = {
 }
 
 
-@given(st.lists(st.tuples(st.floats(0.001, 3), st.sampled_from(list(STANDARD))), min_size=1), st.floats(0, 1))
+VALUE_AND_DISTRIBUTION = st.tuples(st.floats(0.001, 3), st.sampled_from(list(STANDARD_UNCERTAINTY)))
+
+
+@given(entries=st.lists(VALUE_AND_DISTRIBUTION, min_size=1), systematic_db=st.floats(0, 1))
 def test_combination_agrees_with_gtc(entries, systematic_db):
-    total = combine([*(Term("", *entry) for entry in entries), Term("", systematic_db, "systematic")], 2)
-    expected = GTC.uncertainty(sum(GTC.ureal(0, STANDARD[name](value)) for value, name in entries))
-    assert (total.combined_db, total.expanded_db) == pytest.approx((expected, 2 * expected + systematic_db))
+    terms = [Term("", value_db, distribution) for value_db, distribution in entries]
+    terms.append(Term("", systematic_db, "systematic"))
+    total = combine(terms, coverage_factor=2)
+
+    errors = [
+        GTC.ureal(0, STANDARD_UNCERTAINTY[distribution](value_db)) for value_db, distribution in entries
+    ]
+    combined_db = GTC.uncertainty(sum(errors))
+    assert total.combined_db == pytest.approx(combined_db)
+    assert total.expanded_db == pytest.approx(2 * combined_db + systematic_db)
 
 
 def test_terms_from_physical_inputs(lab):
@@ -59,9 +72,10 @@ def test_terms_from_physical_inputs(lab):
         {"name": "d", "mismatch": {"source_vswr": 1.5, "load_vswr": 3, "loss": 10}},
     ]
     found = lab.json("budget", lab.write("budget.yaml", {"terms": terms}))["terms"]
-    assert [one["value_db"] for one in found] == pytest.approx(
-        [0.1, 0.9, 0.043, 100 * 0.2 * 0.5 * 0.1 / 16.263], abs=0.002
-    )
+    published_db = [0.1, 0.9, 0.043]  # TR 38.903 B.2.1
+    # The VSWRs are reflections of 0.2 and 0.5; 10 dB each way is 0.1 in voltage; 11.5 sqrt 2 is 16.263.
+    mismatch_db = 100 * 0.2 * 0.5 * 0.1 / 16.263
+    assert [one["value_db"] for one in found] == pytest.approx([*published_db, mismatch_db], abs=0.002)
 
 
 def test_efficiency_counts_its_own_terms_and_those_of_trp(lab):
@@ -77,21 +91,17 @@ def test_efficiency_counts_its_own_terms_and_those_of_trp(lab):
         simulation={"dut": {"pattern": "dipole", "efficiency": -1}},
     )
     assert [one.name for one in result.uncertainty.terms if one.source == "declared"] == ["efficiency", "trp"]
+    # The root-sum-square of 0.3 and 0.4.
     assert lab.json("budget", budget, "--measure", "efficiency")["combined_db"] == pytest.approx(0.5)
 
 
 @pytest.mark.parametrize("keep", [False, True])
 def test_no_effect_is_counted_twice(lab, keep):
-    lab.write(
-        "b.yaml",
-        {
-            "terms": [
-                {"name": "Grid", "value": 0.25, "distribution": "actual", "effect": "sampling", "keep": keep}
-            ]
-        },
-    )
+    grid_term = {"name": "Grid", "value": 0.25, "distribution": "actual", "effect": "sampling", "keep": keep}
+    lab.write("b.yaml", {"terms": [grid_term]})
     result = lab.one({"budget": "b.yaml"})
-    assert (term(result, "Grid").counted, term(result, "Sampling").counted) == (keep, not keep)
+    assert term(result, "Grid").counted == keep
+    assert term(result, "Sampling").counted == (not keep)
     assert result.uncertainty.combined_db == pytest.approx(0.25 if keep else result.sampling_db, abs=1e-6)
 
 
