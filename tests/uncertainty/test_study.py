@@ -1,3 +1,5 @@
+"""Grid studies and grid advice."""
+
 import math
 
 import numpy as np
@@ -10,6 +12,7 @@ from harness.sphere.quadrature import weights_of
 from harness.sphere.ring_grids import constant_step
 from harness.uncertainty.study import errors_by_beam_theta
 
+# Options, points, mean and standard deviation in dB.
 # The first row is TR 38.810's; the others were computed by a separate program.
 ROWS = [
     ("constant-step --latitudes 12 --longitudes 19 --quadrature clenshaw-curtis", 192, -0.007, 0.202),
@@ -32,33 +35,24 @@ ROWS = [
 def test_reference_rows(lab, options, points, mean_db, std_db):
     found = lab.json("study", *options.split())
     assert found["points"] == points
-    assert found["mean_db"] == pytest.approx(mean_db, abs=0.001 + 0.04 * std_db)  # both are of 10,000 trials
+    # Two means of 10,000 trials differ by about 0.014 std. Allow three times that, and rounding.
+    assert found["mean_db"] == pytest.approx(mean_db, abs=0.001 + 0.04 * std_db)
     assert found["std_db"] == pytest.approx(std_db, rel=0.06)
 
 
 @pytest.mark.parametrize("pattern", ["3gpp-8x2", "beam-envelope"])
 def test_the_peak_search_meets_its_target(lab, pattern):
-    found = lab.json(
-        "study",
-        "charged-particle",
-        "--points",
-        140,
-        "--measure",
-        "beam-peak",
-        "--pattern",
-        pattern,
-        "--trials",
-        300,
-    )
-    assert found["shortfall_95_db"] <= 0.5
-    assert found["points"] <= 220
+    options = f"charged-particle --points 140 --measure beam-peak --pattern {pattern} --trials 300"
+    found = lab.json("study", *options.split())
+    assert found["shortfall_95_db"] <= 0.5  # TS 38.521-2 M.2.1
+    assert found["points"] <= 220  # the standard's own grids have 800 or 1,106
 
 
 def test_the_standards_peak_grid(lab):
-    found = lab.json(
-        "study", "constant-step", "--step", 7.5, "--measure", "beam-peak", "--no-search", "--trials", 5000
-    )
-    assert (found["points"], found["shortfall_95_db"]) == (1106, pytest.approx(0.46, abs=0.03))
+    options = "constant-step --step 7.5 --measure beam-peak --no-search --trials 5000"
+    found = lab.json("study", *options.split())
+    assert found["points"] == 1106  # TS 38.521-2 M.2.1
+    assert found["shortfall_95_db"] == pytest.approx(0.46, abs=0.03)  # by a separate program
 
 
 def test_classical_rules_fail_on_a_pole():
@@ -67,20 +61,24 @@ def test_classical_rules_fail_on_a_pole():
         rule: errors_by_beam_theta(grid, weights_of(grid, rule), PlanarArray(), np.array([0.0])).mean()
         for rule in ("sin-theta", "trapezoid", "surface-weighted")
     }
+    # One reads low and the other high, each by more than the surface-weighted rule.
     assert errors["sin-theta"] < -abs(errors["surface-weighted"])
     assert errors["trapezoid"] > abs(errors["surface-weighted"])
 
 
 @pytest.mark.parametrize("length", [1, 4, 16])
 def test_advice_holds_for_two_elements(lab, length):
-    advice = lab.json("advise", "--size", length, "--frequency", "299.792458 MHz")["advice"]
+    advice = lab.json("advise", "--size", length, "--frequency", "299.792458 MHz")["advice"]  # 1 m waves
     kl = 2 * math.pi * length
+    # The mean of sin^2(a) cos^2(k L cos(a) / 2) over the sphere.
     true_mean = 1 / 3 + (math.sin(kl) - kl * math.cos(kl)) / kl**3
     assert len(advice) >= 3
     assert [one["points"] for one in advice] == sorted(one["points"] for one in advice)
     for one in advice:
         plan = yaml.safe_load(one["plan"])
-        grid = GRIDS[plan["grid"].pop("type")](**plan["grid"])
-        for cosine in grid.vectors.T:
-            total = weights_of(grid, plan["quadrature"]) @ ((1 - cosine**2) * np.cos(kl * cosine / 2) ** 2)
+        grid_type = plan["grid"].pop("type")
+        grid = GRIDS[grid_type](**plan["grid"])
+        weights = weights_of(grid, plan["quadrature"])
+        for cosine in grid.vectors.T:  # the elements on x, then y, then z
+            total = weights @ ((1 - cosine**2) * np.cos(kl * cosine / 2) ** 2)
             assert abs(10 * math.log10(total / true_mean)) <= 0.25
