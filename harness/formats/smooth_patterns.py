@@ -17,7 +17,7 @@ from harness.sphere.directions import Floats, SphereError, polarisation_axes
 from harness.sphere.placement import Placed, place
 from harness.sphere.quadrature import weights_of
 from harness.sphere.tabulated import TabulatedPattern
-from harness.sphere.unreachable import check_missing_share, filled
+from harness.sphere.unreachable import check_missing_share, extrapolated
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +68,7 @@ def _tabulate(samples: Samples, path: Path) -> TabulatedPattern:
         weights = weights_of(placed.grid)
     except SphereError as error:
         raise sphere_error(path, samples, error) from None
-    elements = [
-        filled(placed.grid, weights, placed.measured, "extrapolate", element) for element in placed.values.T
-    ]
+    elements = [extrapolated(placed.grid, weights, placed.measured, element) for element in placed.values.T]
     return TabulatedPattern(placed.grid, np.column_stack(elements).reshape(-1, 3, 3))
 
 

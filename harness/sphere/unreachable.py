@@ -99,13 +99,12 @@ def apply_policy(grid: Grid, weights: Floats, measured: Mask, policy: str) -> Fl
     return new_weights
 
 
-def filled(grid: Grid, weights: Floats, measured: Mask, policy: str, power: Floats) -> Floats:
-    """The power with the values that the policy implies at the missing points of the weighted area."""
+def extrapolated(grid: Grid, weights: Floats, measured: Mask, power: Floats) -> Floats:
+    """The power, with each missing point of the weighted area set to the mean at the edge of its gap."""
     # The poles weigh nothing under sin-theta, yet they are part of a whole sphere.
     whole_sphere = np.count_nonzero(weights) >= len(grid) - 2
     wanted = np.ones(len(grid), dtype=bool) if whole_sphere else weights != 0
-    overall_mean = np.average(power[measured], weights=weights[measured])
     values = np.where(measured, power, np.nan)
     for gap in gaps(grid, measured, wanted):
-        values[gap.missing] = overall_mean if policy == "renormalise" else power[gap.edge].mean()
+        values[gap.missing] = power[gap.edge].mean()
     return values
