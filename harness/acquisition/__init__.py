@@ -1,1 +1,1 @@
-"""Routes, searches and the run loop: everything that moves or reads an instrument."""
+"""Everything that moves or reads an instrument: schedules, methods, drift checks and the run loop."""

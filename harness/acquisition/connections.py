@@ -14,19 +14,21 @@ from harness.config.document import raise_input_errors
 from harness.errors import InputError
 from harness.formats.path_loss import Curve
 
+_ANY_FREE_PORT = 0
+
 
 @dataclass(frozen=True)
 class Connection:
-    """Nothing is contacted until a driver asks `ports` for a session."""
+    """The way to a bench's instruments, clock and operator. Nothing is contacted until a driver asks."""
 
     ports: Ports
     clock: Clock
-    ask: Callable[[str, Request], str]
+    ask: Callable[[str, Request], str]  # from an instrument's name and a request, to the operator's answer
 
 
-def _forget_typing_ahead() -> None:
-    """Or one Enter too many would confirm a move that nobody made."""
-    if not (sys.stdin and sys.stdin.isatty()):
+def _discard_typed_ahead_input() -> None:
+    """Discards what was typed before a prompt, so that a spare Enter cannot confirm it."""
+    if sys.stdin is None or not sys.stdin.isatty():
         return
     if sys.platform == "win32":
         import msvcrt
@@ -40,16 +42,18 @@ def _forget_typing_ahead() -> None:
 
 
 def ask_at_terminal(instrument: str, request: Request) -> str:
-    _forget_typing_ahead()
+    """Prompts the operator, and returns the line that they type."""
+    _discard_typed_ahead_input()
     print(f"\n{request.text}: ", end="", file=sys.stderr, flush=True)
     with stopping_at_once():
         answer = sys.stdin.readline() if sys.stdin else ""
-    if not answer:
+    if not answer:  # the end of the input; a bare Enter gives a line end
         raise InstrumentFault(instrument, f"nobody is at the keyboard to do this: {request.text}")
     return answer.strip()
 
 
 def open_real(bench: Bench) -> Connection:
+    """Loads the bench's VISA library. Raises InputError if it cannot be used."""
     import pyvisa
 
     from drivers.ports import VisaPorts
@@ -59,9 +63,8 @@ def open_real(bench: Bench) -> Connection:
         if type(manager.visalib).__module__.startswith("pyvisa_sim"):
             raise ValueError("pyvisa is set to its simulator, which a real run never uses")
     except Exception as error:  # each backend fails to load in its own way
-        bench.document.add_error(
-            ("visa",), f'VISA cannot be used: {error}. For LAN instruments, say visa: "@py"'
-        )
+        cause = f'VISA cannot be used: {error}. For LAN instruments, say visa: "@py"'
+        bench.document.add_error(("visa",), cause)
         raise_input_errors(bench.document)
     return Connection(VisaPorts(manager), WallClock(), ask_at_terminal)
 
@@ -73,42 +76,53 @@ def open_simulated(
     session: int = 0,
     reference_gain: Curve | None = None,
 ) -> Connection:
-    """With `reference_gain`, the reference antenna is mounted in place of the device."""
+    """Builds a simulation of the bench, on a virtual clock.
+
+    `session` is the number of earlier sessions of the run. With `reference_gain`, the reference antenna is
+    mounted in place of the device.
+    """
     from harness.simulation.assembly import SimulatedBench
     from harness.simulation.backend import SimulatedPorts
     from harness.simulation.chamber import Job
     from harness.simulation.clock import VirtualClock
 
     clock = VirtualClock()
-    twin = SimulatedBench(bench, Job(tuple(frequencies_hz), passive, reference_gain, session), clock)
-    return Connection(SimulatedPorts(twin.instruments, clock), clock, twin.ask)
+    job = Job(tuple(frequencies_hz), passive=passive, reference_gain=reference_gain, session=session)
+    simulated = SimulatedBench(bench, job, clock)
+    return Connection(SimulatedPorts(simulated.instruments, clock), clock, simulated.ask)
+
+
+def _simulates_passive_antenna(bench: Bench) -> bool:
+    simulation = bench.simulation()
+    return simulation is not None and simulation.dut.efficiency is not None
 
 
 @contextlib.contextmanager
 def serve(
     count: int, first_port: int, bench_at: Callable[[list[str]], Bench], reference_gain: Curve | None
 ) -> Iterator[Bench]:
-    """Binds `count` loopback ports, and serves the bench that `bench_at` describes for those resources."""
+    """Binds `count` loopback ports, and serves the bench that `bench_at` describes for those resources.
+
+    A `first_port` of 0 takes any ports that are free.
+    """
     from harness.simulation.assembly import SimulatedBench
     from harness.simulation.chamber import Job
     from harness.simulation.server import InstrumentServer
 
+    chamber_lock = threading.Lock()  # each server has a thread, and they all share one chamber
     with contextlib.ExitStack() as stack:
-        lock = threading.Lock()
-        try:
-            servers = [
-                stack.enter_context(InstrumentServer(first_port and first_port + n, lock))
-                for n in range(count)
-            ]
-        except (OSError, OverflowError) as error:
-            raise InputError(f"ports from {first_port} up cannot be served: {error}") from None
+        servers = []
+        for number in range(count):
+            port = _ANY_FREE_PORT if first_port == _ANY_FREE_PORT else first_port + number
+            try:
+                servers.append(stack.enter_context(InstrumentServer(port, chamber_lock)))
+            except (OSError, OverflowError) as error:
+                raise InputError(f"ports from {first_port} up cannot be served: {error}") from None
+
         bench = bench_at([server.resource for server in servers])
-        simulation = bench.simulation()
-        passive = simulation is not None and simulation.dut.efficiency is not None
-        twin = SimulatedBench(
-            bench, Job(passive=passive and not reference_gain, reference_gain=reference_gain), WallClock()
-        )
-        by_resource = {resource: instrument for (_, resource), instrument in twin.instruments.items()}
+        passive = _simulates_passive_antenna(bench) and reference_gain is None
+        simulated = SimulatedBench(bench, Job(passive=passive, reference_gain=reference_gain), WallClock())
+        by_resource = {resource: instrument for (_, resource), instrument in simulated.instruments.items()}
         for server in servers:
             if server.resource in by_resource:
                 stack.enter_context(server.serving(by_resource[server.resource]))

@@ -1,4 +1,4 @@
-"""Making a bench safe. No failure may keep the next step from running."""
+"""Makes a bench safe: motion stopped and RF off. No failure may keep the next step from running."""
 
 import contextlib
 from collections.abc import Callable, Collection, Mapping
@@ -8,48 +8,75 @@ from typing import Any
 from drivers.faults import InstrumentFault
 from drivers.roles import Driver, Positioner, Source
 
-
-def _surely(driver: Driver[Any], *actions: Callable[[], object]) -> str | None:
-    """Tries on the link as it is, and then on a new one. Returns what went wrong, if both fail."""
-    problem = None
-    for _ in range(2):
-        try:
-            for action in actions:
-                action()
-        except Exception as error:
-            problem = str(error)
-            if type(error) is InstrumentFault:  # it answered, and a new link would change nothing
-                break
-            with contextlib.suppress(Exception):
-                driver.close()
-        else:
-            return None
-    return problem
+_TRIES = 2  # on the link as it is, and then on a new one
 
 
 def make_safe(
     drivers: Mapping[str, Driver[Any]], identified: Collection[str], rf_may_be_on: bool
 ) -> list[str]:
-    """Only an instrument that has shown itself to be the right one is commanded.
+    """Halts every axis and turns every source off. Returns what the operator must check by hand.
 
-    With `rf_may_be_on`, as after a crash, a source that was not yet reached is identified for the purpose.
+    Only an instrument that has proved to be the right one is commanded. With `rf_may_be_on`, as after a
+    crash, a source that has not been reached yet is identified for the purpose.
     """
-    problems = []
     positioner = drivers.get("positioner")
-    halts = []
-    if "positioner" in identified and isinstance(positioner, Positioner):
-        halts = [
-            (positioner, axis, _surely(positioner, partial(positioner.halt, axis)))
-            for axis in positioner.settings.axes
-        ]
-    for name, source in drivers.items():
-        if isinstance(source, Source) and (name in identified or rf_may_be_on):
-            steps = [source.rf_off] if name in identified else [source.identify, source.rf_off]
-            if problem := _surely(source, *steps):
-                problems.append(f"RF may still be on: {problem}")
-    for positioner, axis, halt_failure in halts:
-        halt, confirm = partial(positioner.halt, axis), partial(positioner.confirm_still, axis)
-        # A halt sent on a link that had died is lost, so a failed check sends it again.
-        if (halt_failure or _surely(positioner, confirm)) and (problem := _surely(positioner, halt, confirm)):
-            problems.append(f"The {axis} axis may still be moving: {problem}")
+    if "positioner" not in identified or not isinstance(positioner, Positioner):
+        return _turn_rf_off(drivers, identified, rf_may_be_on)
+
+    # An axis takes time to stop, so RF is turned off between halting the axes and checking them.
+    halt_failures = {
+        axis: _retry_on_new_link(positioner, partial(positioner.halt, axis))
+        for axis in positioner.settings.axes
+    }
+    problems = _turn_rf_off(drivers, identified, rf_may_be_on)
+    for axis, halt_failure in halt_failures.items():
+        failure = _confirm_stopped(positioner, axis, halt_was_sent=halt_failure is None)
+        if failure is not None:
+            problems.append(f"The {axis} axis may still be moving: {failure}")
     return problems
+
+
+def _turn_rf_off(
+    drivers: Mapping[str, Driver[Any]], identified: Collection[str], rf_may_be_on: bool
+) -> list[str]:
+    """Turns each source off. Returns a message for each that may still be on."""
+    problems = []
+    for name, source in drivers.items():
+        if not isinstance(source, Source):
+            continue
+        if name in identified:
+            failure = _retry_on_new_link(source, source.rf_off)
+        elif rf_may_be_on:
+            failure = _retry_on_new_link(source, source.identify, source.rf_off)
+        else:
+            continue
+        if failure is not None:
+            problems.append(f"RF may still be on: {failure}")
+    return problems
+
+
+def _confirm_stopped(positioner: Positioner[Any], axis: str, halt_was_sent: bool) -> str | None:
+    """Checks that an axis is still. Returns what went wrong, if that cannot be confirmed."""
+    confirm_still = partial(positioner.confirm_still, axis)
+    if halt_was_sent and _retry_on_new_link(positioner, confirm_still) is None:
+        return None
+    # A halt that was sent on a dead link is lost, so send it again.
+    return _retry_on_new_link(positioner, partial(positioner.halt, axis), confirm_still)
+
+
+def _retry_on_new_link(driver: Driver[Any], *actions: Callable[[], object]) -> str | None:
+    """Runs the actions, and again on a new link if one fails. Returns the last error's text, or None."""
+    failure = None
+    for _ in range(_TRIES):
+        try:
+            for action in actions:
+                action()
+        except Exception as error:
+            failure = str(error)
+            if type(error) is InstrumentFault:  # the instrument answered, so a new link would not help
+                break
+            with contextlib.suppress(Exception):
+                driver.close()
+        else:
+            return None
+    return failure
