@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import BinaryIO
 
 from pydantic import ValidationError
 
@@ -15,11 +16,15 @@ from harness.runfolder.journal import JournalContents, header_line, read_journal
 from harness.runfolder.plan_format import decode_plan, encode_plan
 from harness.runfolder.resolved_plan import ResolvedPlan
 
-SETUP, JOURNAL, PLAN, BENCH = "setup.json", "journal.jsonl", "plan.yaml", "bench.yaml"
+SETUP = "setup.json"  # the resolved plan
+JOURNAL = "journal.jsonl"
+PLAN = "plan.yaml"
+BENCH = "bench.yaml"
+_LOCK = ".lock"
 
 
 def write_whole(path: Path, content: bytes) -> None:
-    """Readers see the old file or the new one, never a part."""
+    """Writes a file atomically: readers see the old file or the new one, never a part."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     try:
         with draft.open("wb") as file:
@@ -32,8 +37,11 @@ def write_whole(path: Path, content: bytes) -> None:
             draft.unlink()
 
 
-def _sync_entries(folder: Path) -> None:
-    """Or a power cut could lose the files' names. Windows has no such call, and needs none."""
+def _sync_directory(folder: Path) -> None:
+    """Flushes a folder's list of files to the disk, so that a power cut cannot lose their names.
+
+    Windows has no such call, and needs none.
+    """
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
@@ -43,45 +51,52 @@ def _sync_entries(folder: Path) -> None:
 
 
 def _digest(content: bytes) -> str:
-    # A checkout or a mail program may change line ends on the way to another machine.
+    """A file's SHA-256, whatever its line ends, which a checkout or a mail program may change."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
 
 
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    return InputError.at(folder, None, f"the run folder cannot be written: {error.strerror}")
+
+
 def claim_empty_folder(folder: Path) -> None:
+    """Makes a folder, or accepts an empty one. Refuses one that holds anything."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if any(folder.iterdir()):
-            hint = f", or carry on with: {resume_command(folder)}" if (folder / JOURNAL).exists() else ""
-            raise InputError.at(
-                folder, None, f"the folder is not empty, and is never overwritten. Choose another{hint}"
-            )
+            cause = "the folder is not empty, and is never overwritten. Choose another"
+            if (folder / JOURNAL).exists():
+                cause += f", or continue its run with: {resume_command(folder)}"
+            raise InputError.at(folder, None, cause)
     except OSError as error:
         raise InputError.at(folder, None, f"the folder cannot be made: {error.strerror}") from None
 
 
-def create_run(folder: Path, setup: ResolvedPlan, copies: Mapping[str, bytes]) -> None:
+def create_run(folder: Path, plan: ResolvedPlan, copies: Mapping[str, bytes]) -> None:
+    """Makes a run folder: the resolved plan, `copies` of the input files by name, and an empty journal."""
     claim_empty_folder(folder)
-    files = {**copies, SETUP: encode_plan(setup)}
+    files = {**copies, SETUP: encode_plan(plan)}
+    digests = {name: _digest(content) for name, content in files.items()}
     try:
         (folder / JOURNAL).touch(exist_ok=False)  # of two runs that start together, one stops here
         for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             write_whole(folder / name, content)
-        write_whole(
-            folder / JOURNAL, header_line({name: _digest(content) for name, content in files.items()})
-        )
+        write_whole(folder / JOURNAL, header_line(digests))
     except OSError as error:
-        raise InputError.at(folder, None, f"the run folder cannot be written: {error.strerror}") from None
-    _sync_entries(folder)
-    _sync_entries(folder.parent)
+        raise _unwritable(folder, error) from None
+    _sync_directory(folder)
+    _sync_directory(folder.parent)
 
 
 def check_is_run(folder: Path) -> None:
+    """Refuses a folder that has no journal."""
     if not (folder / JOURNAL).is_file():
         raise InputError.at(folder, None, f"this is not a run folder: it has no {JOURNAL}")
 
 
 def check_unchanged(folder: Path, name: str, stored: JournalContents) -> bytes:
+    """Returns the content of one of the folder's input files, unless it has been edited."""
     content = read_bytes(folder / name)
     if _digest(content) != stored.digests.get(name):
         cause = (
@@ -92,33 +107,40 @@ def check_unchanged(folder: Path, name: str, stored: JournalContents) -> bytes:
 
 
 def open_run(folder: Path) -> tuple[ResolvedPlan, JournalContents]:
+    """Reads a run folder's resolved plan and journal."""
     check_is_run(folder)
     stored = read_journal(folder / JOURNAL)
+    plan_json = check_unchanged(folder, SETUP, stored)
     try:
-        return decode_plan(check_unchanged(folder, SETUP, stored)), stored
+        plan = decode_plan(plan_json)
     except ValidationError as error:
-        raise InputError.at(
-            folder / SETUP, None, f"the file is damaged: {error.errors()[0]['msg']}"
-        ) from None
+        first_problem = error.errors()[0]["msg"]
+        raise InputError.at(folder / SETUP, None, f"the file is damaged: {first_problem}") from None
+    return plan, stored
+
+
+def _lock_without_waiting(file: BinaryIO) -> None:
+    """Takes the system's lock on an open file. Raises OSError if it cannot."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system frees the lock when its holder dies, however it dies."""
+    """Keeps other processes out of a run folder. The system frees the lock even if its holder crashes."""
     try:
-        lock = (folder / ".lock").open("ab")
+        lock_file = (folder / _LOCK).open("ab")
     except OSError as error:
-        raise InputError.at(folder, None, f"the run folder cannot be written: {error.strerror}") from None
-    with lock:
+        raise _unwritable(folder, error) from None
+    with lock_file:
         try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            _lock_without_waiting(lock_file)
         except (BlockingIOError, PermissionError):
             raise InputError.at(folder, None, "another process is using this run folder") from None
         except OSError:
