@@ -1,148 +1,239 @@
-"""Visits to one direction, which reveal a device that has drifted or died."""
+"""Drift checks: visits to one reference direction, which reveal a device that has drifted or died."""
 
 import math
 import statistics
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from drivers.faults import InstrumentFault
-from harness.acquisition.sampler import Sampler
+from harness.acquisition.methods.method import Sampler
 from harness.quantities import POLARISATIONS
-from harness.runfolder.history import DriftCheck, SampleKey
+from harness.runfolder.records import DriftCheck, DriftOutcome, Purpose, Recovered
 from harness.runfolder.resolved_plan import Reference
+from harness.runfolder.sample import SampleKey
 from harness.sphere.directions import Direction, decibels, linear
 
-SILENT_DB = -10.0
-_STRONG_DB = -15.0  # relative to the strongest direction; a weaker one may be in a null, or in the noise
-_WEAK_DB = -25.0
-_AGREES_DB = 3.0
-_NOTHING = 1e-30
+# Judgements, not taken from a standard.
+_SILENT_DB = -10.0  # a fall this large means that the device has stopped
+_STRONG_DB = -15.0  # relative to the strongest value; a weaker one may be in a null, or in the noise
+_WEAK_DB = -25.0  # relative to the strongest value; a weaker one may be of a dead device
+_AGREEMENT_DB = 3.0  # a value measured again within this was valid the first time
+_SCATTER_DEVIATIONS = 3  # a change within this many standard deviations may be only scatter
+
+_TINY_POWER = 1e-30  # stands for no power, which has no level in dB
+
+
+class _Baseline(NamedTuple):
+    """A direction, and the power that it had earlier."""
+
+    direction: Direction
+    power: float
+
+
+class _Visit(NamedTuple):
+    """The mean power of a visit's repeats, and their standard deviation if there were several."""
+
+    power: float
+    spread_db: float | None
 
 
 class ReferenceWatch:
+    """Makes the drift checks of one scan. With `accept_drift`, no change stops the run."""
+
     def __init__(self, settings: Reference, sampler: Sampler, accept_drift: bool) -> None:
-        self._settings, self._sampler, self._history = settings, sampler, sampler.history
+        self._settings = settings
+        self._sampler = sampler
+        self._history = sampler.history
         self._accept_drift = accept_drift
 
-    def _start(self) -> DriftCheck | None:
-        checks = self._history.checks
-        return next((c for c in checks if c.scan == self._sampler.number and c.outcome == "start"), None)
-
-    def _own_spots(self) -> list[SampleKey]:
-        return [spot for spot in self._history.values if spot.scan == self._sampler.number]
-
-    def _stored(self, spot: SampleKey) -> float:
-        return self._history.values[spot].power(self._sampler.scan, spot)
-
-    def _baseline(self, frequency_hz: float, polarisations: Sequence[str]) -> tuple[Direction, float] | None:
-        """The reference direction if it is strong; else the earliest direction that is."""
-        powers: dict[Direction, list[float]] = {self._settings.direction: []}
-        for spot in self._own_spots():
-            if spot.frequency_hz == frequency_hz and spot.polarisation in polarisations:
-                powers.setdefault(spot.direction, []).append(self._stored(spot))
-        candidates = [(at, sum(parts)) for at, parts in powers.items() if len(parts) == len(polarisations)]
-        start = self._start()
-        if start and len(polarisations) == 2 and frequency_hz == self._sampler.scan.frequencies_hz[0]:
-            candidates.insert(0, (start.direction, start.power))
-        strong = linear(_STRONG_DB) * max((power for _, power in candidates), default=0)
-        return next((candidate for candidate in candidates if candidate[1] >= strong), None)
-
-    def _visit(self, spots: Sequence[SampleKey], repeats: int) -> tuple[float, float | None]:
-        sampler = self._sampler
-        totals = [_NOTHING] * (1 if sampler.scan.sensitivity else repeats)
-        for spot in spots:
-            for repeat in range(len(totals)):
-                totals[repeat] += sampler.take(spot, "reference").power(sampler.scan, spot)
-        return statistics.fmean(totals), statistics.stdev(map(decibels, totals)) if len(totals) > 1 else None
-
-    def _record(
-        self, spot: SampleKey, power: float, change_db: float, spread_db: float | None, outcome: str
-    ) -> None:
-        where = {key: value for key, value in spot.as_record().items() if key != "polarisation"}
-        self._sampler.journal.write(
-            "check", **where, power=power, change_db=change_db, spread_db=spread_db, outcome=outcome
-        )
-
-    def _compare(
-        self, frequency_hz: float, polarisations: Sequence[str], repeats: int, resuming: bool
-    ) -> float:
-        """Returns the change in dB. Raises if readings should not go on being added."""
-        sampler, start = self._sampler, self._start()
-        if (baseline := self._baseline(frequency_hz, polarisations)) is None:
-            return 0.0
-        spots = [
-            spot
-            for spot in sampler.both_spots(frequency_hz, baseline[0])
-            if spot.polarisation in polarisations
-        ]
-        power, spread_db = self._visit(spots, repeats)
-        change_db = decibels(power / max(baseline[1], _NOTHING))
-        silent = change_db <= SILENT_DB
-        spreads_db = [spread for spread in (start and start.spread_db, spread_db) if spread and not silent]
-        scatter_db = 3 * math.sqrt(2 * statistics.fmean([spread**2 for spread in spreads_db or [0]]))
-        step_db = sampler.scan.sensitivity.step_db if sampler.scan.sensitivity else 0.0
-        if abs(change_db) <= self._settings.limit_db + scatter_db + step_db:
-            outcome = "steady"
-        elif self._accept_drift or not (resuming or silent):
-            outcome = "drifted"
-        else:
-            outcome = "silent" if silent else "refused"
-        self._record(spots[0], power, change_db, spread_db, outcome)
-        if outcome in ("silent", "refused"):
-            raise InstrumentFault(
-                "the device",
-                f"it has {'gone silent' if silent else 'changed'}: "
-                f"theta {baseline[0][0]:g}, phi {baseline[0][1]:g} is "
-                f"{change_db:+.1f} dB from what it was. Check its battery, its transmitter and its mounting. "
-                "To go on regardless, resume with --accept-drift",
-            )
-        return change_db
-
     def begin(self) -> None:
-        """Sets the baseline; or, on resuming, checks against it and mends what a silent device spoilt."""
-        sampler, frequency_hz = self._sampler, self._sampler.scan.frequencies_hz[0]
-        if self._start() is None:
-            spots = sampler.both_spots(frequency_hz, self._settings.direction)
-            power, spread_db = self._visit(spots, self._settings.repeats)
-            self._record(spots[0], power, 0.0, spread_db, "start")
-        elif self._compare(frequency_hz, POLARISATIONS, 1, resuming=True) > SILENT_DB:
-            self._doubt_a_weak_ending()
+        """Sets the baseline. On resuming, checks against it, and measures invalid values again."""
+        frequency_hz = self._sampler.scan.frequencies_hz[0]
+        if self._first_check() is None:
+            keys = self._sampler.both_keys(frequency_hz, self._settings.direction)
+            visit = self._visit(keys, self._settings.repeats)
+            self._record(keys[0], visit, change_db=0.0, outcome=DriftOutcome.START)
+            return
+        change_db = self._check(frequency_hz, POLARISATIONS, repeats=1, resuming=True)
+        if change_db > _SILENT_DB:  # or new readings would be no better than the old
+            self._check_last_values_were_live()
             self._retake_suspects()
 
     def before_retuning(self, frequency_hz: float, polarisations: Sequence[str]) -> None:
-        """Retuning keys the device afresh, which would hide that it had stopped."""
-        self._compare(frequency_hz, polarisations, 1, resuming=False)
+        """Checks the frequency just measured. Retuning restarts a device that stopped, and hides it."""
+        self._check(frequency_hz, polarisations, repeats=1, resuming=False)
 
     def end(self) -> None:
-        spots = self._own_spots()
-        self._compare(spots[-1].frequency_hz, POLARISATIONS, self._settings.repeats, resuming=False)
+        """Makes the scan's last check, at the frequency that was measured last."""
+        last_key = self._scan_keys()[-1]
+        self._check(last_key.frequency_hz, POLARISATIONS, self._settings.repeats, resuming=False)
 
-    def _doubt_a_weak_ending(self) -> None:
-        """The device may have died before the run stopped, and have been revived since."""
-        spots = self._own_spots()
-        strongest = max(map(self._stored, spots), default=0)
+    def _scan_keys(self) -> list[SampleKey]:
+        return self._history.keys_of_scan(self._sampler.number)
+
+    def _first_check(self) -> DriftCheck | None:
+        for check in self._history.checks:
+            if check.scan == self._sampler.number and check.outcome is DriftOutcome.START:
+                return check
+        return None
+
+    # One check
+
+    def _check(
+        self, frequency_hz: float, polarisations: Sequence[str], repeats: int, resuming: bool
+    ) -> float:
+        """Measures the baseline's direction again, and returns the change in dB.
+
+        Raises InstrumentFault if no more readings should be added to the run.
+        """
+        baseline = self._baseline(frequency_hz, polarisations)
+        if baseline is None:
+            return 0.0
+        both_keys = self._sampler.both_keys(frequency_hz, baseline.direction)
+        keys = [key for key in both_keys if key.polarisation in polarisations]
+        visit = self._visit(keys, repeats)
+        change_db = decibels(visit.power / max(baseline.power, _TINY_POWER))
+        outcome = self._outcome(change_db, visit, resuming)
+        self._record(keys[0], visit, change_db, outcome)
+        if outcome is DriftOutcome.SILENT:
+            raise _device_fault("gone silent", baseline.direction, change_db)
+        if outcome is DriftOutcome.REFUSED:
+            raise _device_fault("changed", baseline.direction, change_db)
+        return change_db
+
+    def _baseline(self, frequency_hz: float, polarisations: Sequence[str]) -> _Baseline | None:
+        """What to compare with: the reference direction if it is strong, or else the earliest that is."""
+        candidates = self._baseline_candidates(frequency_hz, polarisations)
+        strongest = max((candidate.power for candidate in candidates), default=0.0)
+        for candidate in candidates:
+            if candidate.power >= linear(_STRONG_DB) * strongest:
+                return candidate
+        return None
+
+    def _baseline_candidates(self, frequency_hz: float, polarisations: Sequence[str]) -> list[_Baseline]:
+        """Each direction measured so far at this frequency and in these polarisations, by preference."""
+        candidates = []
+        first_check = self._first_check()
+        # The first check measured the sum of both polarisations, at the scan's first frequency.
         if (
-            len(spots) < 2
-            or self._history.suspects
-            or max(map(self._stored, spots[-2:])) > linear(_WEAK_DB) * strongest
+            first_check is not None
+            and len(polarisations) == len(POLARISATIONS)
+            and frequency_hz == self._sampler.scan.frequencies_hz[0]
         ):
+            candidates.append(_Baseline(first_check.direction, first_check.power))
+
+        parts_by_direction: dict[Direction, list[float]] = {self._settings.direction: []}
+        for key in self._scan_keys():
+            if key.frequency_hz == frequency_hz and key.polarisation in polarisations:
+                parts_by_direction.setdefault(key.direction, []).append(self._sampler.stored_power(key))
+        for direction, parts in parts_by_direction.items():
+            if len(parts) == len(polarisations):
+                candidates.append(_Baseline(direction, sum(parts)))
+        return candidates
+
+    def _visit(self, keys: Sequence[SampleKey], repeats: int) -> _Visit:
+        """Measures the sum of the power at these keys, `repeats` times if the method repeats values."""
+        sampler = self._sampler
+        totals = [_TINY_POWER] * sampler.method.reference_repeats(repeats)
+        for key in keys:
+            for repeat in range(len(totals)):
+                totals[repeat] += sampler.take(key, Purpose.REFERENCE).power(sampler.scan, key)
+        spread_db = None
+        if len(totals) > 1:
+            spread_db = statistics.stdev(decibels(total) for total in totals)
+        return _Visit(statistics.fmean(totals), spread_db)
+
+    def _outcome(self, change_db: float, visit: _Visit, resuming: bool) -> DriftOutcome:
+        """Judges a change against the plan's limit, widened by the scatter and the method's resolution."""
+        is_silent = change_db <= _SILENT_DB
+        # A silent device's readings are noise, whose large scatter must not excuse the fall.
+        scatter_db = 0.0 if is_silent else self._scatter_db(visit)
+        if abs(change_db) <= self._settings.limit_db + scatter_db + self._sampler.method.resolution_db:
+            return DriftOutcome.STEADY
+        if self._accept_drift:
+            return DriftOutcome.DRIFTED
+        if is_silent:
+            return DriftOutcome.SILENT
+        if resuming:
+            return DriftOutcome.REFUSED
+        return DriftOutcome.DRIFTED
+
+    def _scatter_db(self, visit: _Visit) -> float:
+        """How far two readings of a steady device may differ, from the spread of this visit and the first."""
+        spreads_db = [visit.spread_db]
+        first_check = self._first_check()
+        if first_check is not None:
+            spreads_db.append(first_check.spread_db)
+        variances = [spread_db**2 for spread_db in spreads_db if spread_db]
+        if not variances:
+            return 0.0
+        # The difference of two readings has twice the variance of one.
+        return _SCATTER_DEVIATIONS * math.sqrt(2 * statistics.fmean(variances))
+
+    def _record(self, key: SampleKey, visit: _Visit, change_db: float, outcome: DriftOutcome) -> None:
+        check = DriftCheck(
+            scan=key.scan,
+            frequency_hz=key.frequency_hz,
+            direction=key.direction,
+            power=visit.power,
+            change_db=change_db,
+            spread_db=visit.spread_db,
+            outcome=outcome,
+        )
+        self._sampler.journal.write(check)
+
+    # Recovery from a silent device, on resuming
+
+    def _check_last_values_were_live(self) -> None:
+        """Measures the last direction again if the scan ended on weak values.
+
+        The device may have died before the run stopped, and have been revived since. If the direction is
+        now much stronger, a silent check is recorded, which makes the scan's values suspect.
+        """
+        keys = self._scan_keys()
+        if self._history.suspects or not self._ends_weakly(keys):
             return
-        both = self._sampler.both_spots(*spots[-1][1:3])
-        last = [spot for spot in both if spot in self._history.values]
-        before, (power, _) = sum(map(self._stored, last)), self._visit(last, 1)
-        if power > linear(-SILENT_DB) * before + _NOTHING:
-            self._record(last[0], power, decibels(max(before, _NOTHING) / power), None, "silent")
+        both_keys = self._sampler.both_keys(keys[-1].frequency_hz, keys[-1].direction)
+        last_keys = [key for key in both_keys if key in self._history.values]
+        power_before = sum(self._sampler.stored_power(key) for key in last_keys)
+        visit = self._visit(last_keys, repeats=1)
+        if visit.power > linear(-_SILENT_DB) * power_before + _TINY_POWER:
+            change_db = decibels(max(power_before, _TINY_POWER) / visit.power)
+            self._record(last_keys[0], visit, change_db, DriftOutcome.SILENT)
+
+    def _ends_weakly(self, keys: Sequence[SampleKey]) -> bool:
+        """Whether the last two values are both weak. One alone may be just a cross-polar value."""
+        if len(keys) < 2:
+            return False
+        powers = [self._sampler.stored_power(key) for key in keys]
+        return max(powers[-2:]) <= linear(_WEAK_DB) * max(powers)
 
     def _retake_suspects(self) -> None:
-        """Measures backwards until a strong reading proves to have been sound."""
-        sampler, history = self._sampler, self._history
-        suspects = [spot for spot in history.suspects if spot.scan == sampler.number]
+        """Measures the suspect values again, latest first, until a strong one proves to have been valid."""
+        sampler = self._sampler
+        suspects = [key for key in self._history.suspects if key.scan == sampler.number]
         if not suspects:
             return
-        strong = linear(_STRONG_DB) * max(map(self._stored, suspects))
-        for spot in reversed(suspects):
-            before = self._stored(spot)
-            searched = spot.direction in history.searched.get(spot[:2], ())
-            now = sampler.take(spot, "search" if searched else "grid").power(sampler.scan, spot)
-            if before >= strong > 0 and abs(decibels(now / before)) <= _AGREES_DB:
+        strong_power = linear(_STRONG_DB) * max(sampler.stored_power(key) for key in suspects)
+        for key in reversed(suspects):
+            power_before = sampler.stored_power(key)
+            power_now = sampler.take(key, self._original_purpose(key)).power(sampler.scan, key)
+            was_strong = strong_power > 0 and power_before >= strong_power
+            if was_strong and abs(decibels(power_now / power_before)) <= _AGREEMENT_DB:
                 break
-        sampler.journal.write("recovered")
+        sampler.journal.write(Recovered())
+
+    def _original_purpose(self, key: SampleKey) -> Purpose:
+        if key.direction in self._history.searched.get((key.scan, key.frequency_hz), ()):
+            return Purpose.SEARCH
+        return Purpose.GRID
+
+
+def _device_fault(what_happened: str, direction: Direction, change_db: float) -> InstrumentFault:
+    theta_deg, phi_deg = direction
+    return InstrumentFault(
+        "the device",
+        f"it has {what_happened}: theta {theta_deg:g}, phi {phi_deg:g} is "
+        f"{change_db:+.1f} dB from what it was. Check its battery, its transmitter and its mounting. "
+        "To go on regardless, resume with --accept-drift",
+    )

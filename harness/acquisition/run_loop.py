@@ -1,128 +1,123 @@
 """The run loop. It skips whatever the journal already holds, so a resumed run is the same loop."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
+from harness.acquisition.methods import method_of_scan
+from harness.acquisition.methods.method import OpenBench, Sampler, Stop
+from harness.acquisition.progress import Progress, ProgressEstimator
 from harness.acquisition.reference import ReferenceWatch
-from harness.acquisition.sampler import Sampler
 from harness.acquisition.schedule import Schedule
-from harness.acquisition.station import Station
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles
 from harness.quantities import POLARISATIONS
-from harness.runfolder.journal import Journal
+from harness.runfolder.records import Purpose, ScanFinished
 from harness.runfolder.resolved_plan import ResolvedPlan
 from harness.sphere.directions import Direction, floats, mean_spacing_deg
-from harness.sphere.peak_search import TYPICAL_SEARCH_POINTS, search_peak
-
-_SAMPLES_TO_TRUST_PACE = 20
+from harness.sphere.peak_search import search_peak
 
 
-@dataclass(frozen=True)
-class Progress:
-    done: int
-    total: int  # a beam-peak search's share is a guess
-    remaining_s: float
-
-
-def instruments_needed(setup: ResolvedPlan, bench: Bench) -> list[str]:
-    """Only these are opened, so one bench file serves plans that leave some of its instruments off."""
-    names = ["positioner", "switch"]
-    if any(scan.quantity == "eirp" for scan in setup.scans):
-        names += [
-            *map(bench.receiver_name, POLARISATIONS),
-            bench.source_name(setup.feed_dbm is not None) or "",
-        ]
-    if any(scan.quantity == "eis" for scan in setup.scans):
-        names.append("tester")
-    return [name for name in bench.instruments if name in names]
+def instruments_needed(plan: ResolvedPlan, bench: Bench) -> list[str]:
+    """The instruments that a plan uses, in the bench's order. The others are not opened, and may be off."""
+    needed = {"positioner", "switch"}
+    for number in range(len(plan.scans)):
+        needed |= method_of_scan(plan, number, bench).instruments()
+    return [name for name in bench.instruments if name in needed]
 
 
 class RunLoop:
+    """Measures what is left of a plan, in one session."""
+
     def __init__(
         self,
-        setup: ResolvedPlan,
-        bench: Bench,
+        plan: ResolvedPlan,
         schedules: Sequence[Schedule],
-        station: Station,
-        journal: Journal,
-        between: Callable[[], None],
+        open_bench: OpenBench,
         on_progress: Callable[[Progress], None],
     ) -> None:
-        self._setup, self._bench, self._schedules = setup, bench, schedules
-        self._station, self._journal, self._history = station, journal, journal.history
-        self._between, self._on_progress = between, on_progress
-        self._counts = [
-            len(schedule) + 2 * TYPICAL_SEARCH_POINTS * len(setup.scans[schedule.scan].search_frequencies_hz)
-            for schedule in schedules
-        ]
-        self._began = station.clock.now(), self._estimated_done_s()
-
-    def _estimated_done_s(self) -> float:
-        left, done_s = len(self._history.values), 0.0
-        for count, schedule in zip(self._counts, self._schedules, strict=True):
-            done_s += schedule.estimated_s * min(left, count) / count
-            left = max(left - count, 0)
-        return done_s
-
-    def _show_progress(self) -> None:
-        total, estimated_s = sum(self._counts), sum(schedule.estimated_s for schedule in self._schedules)
-        done_s, prior_s = self._estimated_done_s(), _SAMPLES_TO_TRUST_PACE * estimated_s / total + 1e-9
-        spent_s, earned_s = self._station.clock.now() - self._began[0], done_s - self._began[1]
-        trust = earned_s**2 / (earned_s**2 + prior_s**2)
-        pace = 1 + trust * (spent_s / (earned_s + 1e-9) - 1)
-        self._on_progress(
-            Progress(min(len(self._history.values), total), total, (estimated_s - done_s) * pace)
-        )
-
-    def _search(self, sampler: Sampler, frequency_hz: float) -> None:
-        def measure(direction: Direction) -> float | None:
-            if axis_angles(self._bench.positioner, direction) is None:
-                return None
-            for spot in sampler.both_spots(frequency_hz, direction):
-                if spot not in self._history.values:
-                    sampler.take(spot, "search")
-                    self._show_progress()
-            return sampler.stored_power(frequency_hz, direction)
-
-        scan = sampler.scan
-        coarse = floats([sampler.stored_power(frequency_hz, direction) or 0 for direction in scan.directions])
-        search_peak(scan.directions, coarse, mean_spacing_deg(len(scan.grid)), measure)
-
-    def _scan(self, schedule: Schedule, accept_drift: bool) -> None:
-        setup, scan = self._setup, self._setup.scans[schedule.scan]
-        source = self._bench.source_name(setup.feed_dbm is not None)
-        sampler = Sampler(schedule.scan, scan, self._station, source, self._journal, self._between)
-        watch = setup.reference and ReferenceWatch(setup.reference, sampler, accept_drift)
-        sampler.take_noise_floor()
-        if watch:
-            watch.begin()
-        previous = None
-        for spot in schedule.spots():
-            if spot not in self._history.values:
-                if (
-                    watch
-                    and previous
-                    and schedule.sphere_by_sphere
-                    and spot.frequency_hz != previous.frequency_hz
-                ):
-                    whole = schedule.nesting[0] == "frequency"
-                    watch.before_retuning(
-                        previous.frequency_hz, POLARISATIONS if whole else [previous.polarisation]
-                    )
-                sampler.take(spot, "grid")
-                self._show_progress()
-                previous = spot
-        for frequency_hz in scan.search_frequencies_hz:
-            self._search(sampler, frequency_hz)
-        if watch:
-            watch.end()
-        self._journal.write("finished", scan=schedule.scan)
+        self._plan = plan
+        self._schedules = schedules
+        self._open_bench = open_bench
+        self._station = open_bench.station
+        self._history = open_bench.journal.history
+        self._on_progress = on_progress
+        self._estimator = ProgressEstimator(plan, schedules, self._station.clock, len(self._history.values))
 
     def run(self, accept_drift: bool) -> None:
-        self._station.attempt(lambda: None)  # every instrument answers before anything moves
+        """Measures each unfinished scan. With `accept_drift`, a changed device does not stop the run."""
+        self._station.connect_all()  # every instrument answers before anything moves
         self._show_progress()
         for schedule in self._schedules:
             if schedule.scan not in self._history.finished_scans:
-                self._scan(schedule, accept_drift)
-        self._on_progress(Progress(len(self._history.values), len(self._history.values), 0.0))
+                self._run_scan(schedule, accept_drift)
+        done = len(self._history.values)
+        self._on_progress(Progress(done=done, total=done, remaining_s=0.0))
+
+    def _show_progress(self) -> None:
+        self._on_progress(self._estimator.progress(len(self._history.values)))
+
+    def _run_scan(self, schedule: Schedule, accept_drift: bool) -> None:
+        """The noise floor, a drift check, the grid, any beam-peak searches, and a last drift check."""
+        method = method_of_scan(self._plan, schedule.scan, self._station.bench)
+        sampler = method.sampler(self._open_bench)
+        sampler.take_noise_floor()
+        watch = None
+        if self._plan.reference is not None:
+            watch = ReferenceWatch(self._plan.reference, sampler, accept_drift)
+            watch.begin()
+        self._measure_grid(schedule, sampler, watch)
+        for frequency_hz in sampler.scan.search_frequencies_hz:
+            self._search_for_peak(sampler, frequency_hz)
+        if watch is not None:
+            watch.end()
+        self._open_bench.journal.write(ScanFinished(schedule.scan))
+
+    def _measure_grid(self, schedule: Schedule, sampler: Sampler, watch: ReferenceWatch | None) -> None:
+        previous = None
+        for scheduled in schedule.stops():
+            stop = self._still_to_measure(scheduled, sampler)
+            if stop is None:
+                continue
+            if watch is not None and previous is not None and schedule.sphere_by_sphere:
+                _check_drift_if_retuning(watch, schedule, previous, stop)
+            for _ in sampler.take_stop(stop, Purpose.GRID):
+                self._show_progress()
+            previous = stop
+
+    def _still_to_measure(self, stop: Stop, sampler: Sampler) -> Stop | None:
+        """The stop with only the frequencies that the journal lacks, or None if it has them all."""
+        missing_hz = [
+            frequency_hz
+            for frequency_hz in stop.frequencies_hz
+            if sampler.key_at(stop, frequency_hz) not in self._history.values
+        ]
+        if not missing_hz:
+            return None
+        return Stop(stop.direction, stop.polarisation, tuple(missing_hz))
+
+    def _search_for_peak(self, sampler: Sampler, frequency_hz: float) -> None:
+        """Measures between the grid's points, around its strongest. The analysis picks the peak."""
+
+        def total_power(direction: Direction) -> float | None:
+            if axis_angles(self._station.bench.positioner, direction) is None:
+                return None  # out of reach
+            for key in sampler.both_keys(frequency_hz, direction):
+                if key not in self._history.values:
+                    sampler.take(key, Purpose.SEARCH)
+                    self._show_progress()
+            return sampler.stored_total_power(frequency_hz, direction)
+
+        scan = sampler.scan
+        stored = [sampler.stored_total_power(frequency_hz, direction) for direction in scan.directions]
+        grid_power = floats([0.0 if power is None else power for power in stored])
+        search_peak(scan.directions, grid_power, mean_spacing_deg(len(scan.grid)), total_power)
+
+
+def _check_drift_if_retuning(watch: ReferenceWatch, schedule: Schedule, previous: Stop, stop: Stop) -> None:
+    """Makes a drift check between two spheres, whose stops have one frequency each."""
+    if stop.frequencies_hz == previous.frequencies_hz:
+        return
+    (frequency_hz,) = previous.frequencies_hz
+    if schedule.nesting[0] == "frequency":  # both polarisations are finished at this frequency
+        watch.before_retuning(frequency_hz, POLARISATIONS)
+    else:
+        watch.before_retuning(frequency_hz, [previous.polarisation])

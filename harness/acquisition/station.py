@@ -1,214 +1,183 @@
-"""A bench's drivers as one machine, which retries passing faults and always shuts down safely."""
+"""A bench's drivers as one machine, which connects, retries transient faults, aims and shuts down."""
 
 import contextlib
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, TypeVar
 
 from drivers.context import Context
-from drivers.faults import CallDropped, InstrumentFault, TransientFault
-from drivers.roles import Driver, Positioner, Receiver, Source, Switch, Tester
+from drivers.faults import InstrumentFault, TransientFault
+from drivers.roles import Driver, Positioner, Switch
 from harness.acquisition.connections import Connection
 from harness.acquisition.interrupts import uninterrupted
 from harness.acquisition.safety import make_safe
+from harness.acquisition.traffic import traffic_listener
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles, read_back_direction
-from harness.quantities import POLARISATIONS
+from harness.runfolder.records import Connected, Note, Retry
 from harness.sphere.directions import Direction
 
+# The wait before a retry grows with each failure: 0.1, 0.3, 0.9 s and so on.
 _FIRST_RETRY_WAIT_S = 0.1
+_RETRY_WAIT_GROWTH = 3
 _LONGEST_RETRY_WAIT_S = 5.0
-_DROPS_IN_A_NULL = 3
-_OTHER_LINK_DIRECTIONS = ((60.0, 90.0), (120.0, 180.0))
 
 T = TypeVar("T")
-Aim = tuple[Direction, str]
-Report = Callable[..., object]  # an event's name, and its fields
+StationRecord = Connected | Retry | Note
 
 
 class Station:
+    """The instruments that one job uses. `keep_record` is given each connection, retry and note."""
+
     def __init__(
         self,
         bench: Bench,
         connection: Connection,
         names: Iterable[str],
-        report: Report,
-        log: Callable[[str, str, str], None] | None = None,
+        keep_record: Callable[[StationRecord], None],
     ) -> None:
-        self._bench, self._report, self.clock = bench, report, connection.clock
+        self.bench = bench
+        self.clock = connection.clock
+        self.read_back: Direction = (0.0, 0.0)  # where the positioner said it was after its last move
+        self._keep_record = keep_record
         self._notes: set[str] = set()
-        context = Context(connection.ports, connection.clock, connection.ask, self._note, log)
-        self.drivers: dict[str, Driver[Any]] = {
-            name: bench.instruments[name].driver(name, bench.instruments[name].settings, context)
-            for name in names
-        }
-        self._ready: set[str] = set()
-        self._identified: set[str] = set()
-        # What each instrument is known to be set to. A fault forgets it, so that it is sent afresh.
-        self._state: dict[str, object] = {}
-        self._in_call, self._drops = False, Counter[object]()
-        self.read_back: Direction = (0.0, 0.0)
-        self.good_link: Aim | None = None
+        self._ready: set[str] = set()  # connected and set up, with no fault since
+        self._identified: set[str] = set()  # proved at some time to be the instrument that the bench names
+        self._states: dict[str, object] = {}  # what each instrument is known to be set to
+        self._fault_listeners: list[Callable[[Driver[Any]], None]] = []
 
-    def _note(self, text: str) -> None:
+        context = Context(connection.ports, connection.clock, connection.ask, self.note, traffic_listener())
+        self.drivers: dict[str, Driver[Any]] = {}
+        for name in names:
+            instrument = bench.instruments[name]
+            self.drivers[name] = instrument.driver(name, instrument.settings, context)
+
+    def note(self, text: str) -> None:
+        """Records a warning for the report, once however often it is given."""
         if text not in self._notes:
             self._notes.add(text)
-            self._report("note", text=text)
+            self._keep_record(Note(text))
 
-    def connect(self, name: str) -> None:
-        if name not in self._ready:
-            self._state.pop(name, None)
-            identity = self.drivers[name].connect()
-            self._ready.add(name)
-            self._identified.add(name)
-            self._report("connected", instrument=name, identity=identity)
+    # Connecting and retrying
+
+    def connect_all(self) -> None:
+        """Identifies every instrument and sets it up, with retries. Nothing moves."""
+        self.attempt(self._connect_unready)
 
     def attempt(self, step: Callable[[], T]) -> T:
-        """Runs a step that is safe to repeat. A passing fault gets a fresh set-up and another try."""
+        """Runs a step that is safe to repeat.
+
+        After a transient fault the instrument is set up again and the step is repeated, up to the
+        instrument's `retries`.
+        """
         failures: dict[str, int] = {}
         while True:
             try:
-                if len(self._ready) < len(self.drivers):
-                    for name in self.drivers:
-                        self.connect(name)
+                self._connect_unready()
                 return step()
             except TransientFault as fault:
-                name, driver = fault.instrument, self.drivers[fault.instrument]
-                self._forget(name)
-                failures[name] = failures.get(name, 0) + 1
-                if failures[name] > driver.settings.retries:
-                    cause = f"{fault.cause}; gave up after {failures[name]} tries"
-                    raise InstrumentFault(name, cause, fault.command, fault.reply) from fault
-                self._report("retry", instrument=name, text=str(fault))
-                self.clock.sleep(min(_FIRST_RETRY_WAIT_S * 3 ** (failures[name] - 1), _LONGEST_RETRY_WAIT_S))
+                failures[fault.instrument] = failures.get(fault.instrument, 0) + 1
+                self._prepare_retry(fault, failures[fault.instrument])
 
-    def _forget(self, name: str) -> None:
-        """Instruments in one chassis share a session, so they lose it together."""
-        resource = self.drivers[name].settings.resource
-        self.drivers[name].close()
-        self._ready -= {
-            name,
-            *(
-                other
-                for other, driver in self.drivers.items()
-                if resource and driver.settings.resource == resource
-            ),
-        }
-        self._in_call &= not isinstance(self.drivers[name], Tester)
+    def add_fault_listener(self, listener: Callable[[Driver[Any]], None]) -> None:
+        """Has `listener` called with each driver that has a transient fault."""
+        self._fault_listeners.append(listener)
 
-    def _change(self, name: str, state: object, change: Callable[[], None], settle_s: float = 0.0) -> None:
-        if self._state.get(name) != state:
-            self._state.pop(name, None)
+    def _connect_unready(self) -> None:
+        for name, driver in self.drivers.items():
+            if name not in self._ready:
+                self.forget_state(name)
+                identity = driver.connect()
+                self._ready.add(name)
+                self._identified.add(name)
+                self._keep_record(Connected(name, identity))
+
+    def _prepare_retry(self, fault: TransientFault, failures: int) -> None:
+        """Disconnects the instrument and waits; or raises InstrumentFault, if it has no retries left."""
+        name = fault.instrument
+        self._disconnect(name)
+        if failures > self.drivers[name].settings.retries:
+            cause = f"{fault.cause}; gave up after {failures} tries"
+            raise InstrumentFault(name, cause, fault.command, fault.reply) from fault
+        self._keep_record(Retry(name, str(fault)))
+        wait_s = _FIRST_RETRY_WAIT_S * _RETRY_WAIT_GROWTH ** (failures - 1)
+        self.clock.sleep(min(wait_s, _LONGEST_RETRY_WAIT_S))
+
+    def _disconnect(self, name: str) -> None:
+        """Closes an instrument's link. Instruments in one chassis share a link, so they lose it together."""
+        failed = self.drivers[name]
+        failed.close()
+        self._ready.discard(name)
+        resource = failed.settings.resource
+        for other_name, other in self.drivers.items():
+            if resource and other.settings.resource == resource:
+                self._ready.discard(other_name)
+        for listener in self._fault_listeners:
+            listener(failed)
+
+    # Sending a setting only when it changes
+
+    def ensure_state(
+        self, name: str, state: object, change: Callable[[], None], settle_s: float = 0.0
+    ) -> None:
+        """Calls `change` and waits, unless the instrument is known to be in `state` already."""
+        if self._states.get(name) != state:
+            self.forget_state(name)  # if the change fails half way, the state is unknown
             change()
             self.clock.sleep(settle_s)
-            self._state[name] = state
+            self._states[name] = state
+
+    def known_state(self, name: str) -> object:
+        """The state last given to `ensure_state`, or None if the instrument was set up again since."""
+        return self._states.get(name)
+
+    def forget_state(self, name: str) -> None:
+        self._states.pop(name, None)
+
+    # Aiming
 
     def aim(self, direction: Direction | None, polarisation: str, by_switch: bool = True) -> None:
-        """With no direction, the device stays where it is."""
-        settings, positioner = self._bench.positioner, self.drivers.get("positioner")
-        probe = {"probe": getattr(settings.probe, polarisation)} if settings.probe else {}
+        """Turns the device to a direction, and selects a polarisation by the probe's axis or the switch.
 
-        def move() -> None:
-            assert isinstance(positioner, Positioner)
-            targets = direction and axis_angles(settings, direction)
-            if direction and not targets:
-                raise InstrumentFault(
-                    "positioner", f"theta {direction[0]:g}, phi {direction[1]:g} is out of reach"
-                )
-            shown = positioner.move({**(targets or {}), **probe})
-            if direction and targets:
-                self.read_back = read_back_direction(settings, direction, targets, shown)
+        With no direction, the device stays where it is.
+        """
+        probe = self.bench.positioner.probe
+        probe_target_deg = {"probe": getattr(probe, polarisation)} if probe else {}
+        if direction is not None or probe_target_deg:
+            move = partial(self._move, direction, probe_target_deg)
+            self.ensure_state("positioner", (direction, probe_target_deg), move)
+        switch = self.drivers.get("switch")
+        if by_switch and isinstance(switch, Switch):
+            select = partial(switch.select, polarisation)
+            self.ensure_state("switch", polarisation, select, switch.settings.settle)
 
-        if direction or probe:
-            self._change("positioner", (direction, probe), move)
-        if by_switch and isinstance(switch := self.drivers.get("switch"), Switch):
-            self._change("switch", polarisation, partial(switch.select, polarisation), switch.settings.settle)
-
-    def _link_aims(self, here: Aim) -> Iterator[Aim]:
-        other = POLARISATIONS[here[1] == POLARISATIONS[0]]
-        reachable = [at for at in _OTHER_LINK_DIRECTIONS if axis_angles(self._bench.positioner, at)]
-        aims = [
-            self.good_link,
-            here,
-            (here[0], other),
-            *((at, name) for at in reachable for name in POLARISATIONS),
-        ]
-        yield from dict.fromkeys(aim for aim in aims if aim)
-
-    def call_lost(self) -> None:
-        self._in_call = False
-
-    def call(self, name: str, frequency_hz: float, here: Aim, uplink: bool) -> None:
-        """Has the tester on channel and in a call. A device in a null cannot attach, so others are tried."""
-        tester = self.drivers[name]
-        assert isinstance(tester, Tester)
-        if tester.settings.tune:
-            self._change(
-                name,
-                (frequency_hz, uplink),
-                partial(tester.tune, frequency_hz, uplink),
-                tester.settings.retune,
-            )
-        elif self._state.get(name) == "off":
-            del self._state[name]
-        if self._in_call:
+    def _move(self, direction: Direction | None, probe_target_deg: dict[str, float]) -> None:
+        positioner = self.drivers["positioner"]
+        assert isinstance(positioner, Positioner)
+        if direction is None:
+            positioner.move(probe_target_deg)
             return
-        # A call that is still up says nothing of the link here.
-        still_up = tester.is_connected()
-        for aim in [here] if still_up else self._link_aims(here):
-            self.aim(*aim)
-            if tester.attach():
-                self._in_call, self.good_link = True, self.good_link if still_up else aim
-                return
-        raise tester.not_attached()
+        settings = self.bench.positioner
+        targets_deg = axis_angles(settings, direction)
+        if targets_deg is None:
+            theta_deg, phi_deg = direction
+            raise InstrumentFault("positioner", f"theta {theta_deg:g}, phi {phi_deg:g} is out of reach")
+        shown_deg = positioner.move({**targets_deg, **probe_target_deg})
+        self.read_back = read_back_direction(settings, direction, targets_deg, shown_deg)
 
-    def silence(self, source: str) -> None:
-        driver = self.drivers[source]
-        assert isinstance(driver, Source)
-        self._change(source, "off", driver.rf_off, driver.settings.retune * (source in self._state))
-        self._in_call = False
-
-    def read_mw(
-        self, source: str | None, frequency_hz: float, direction: Direction | None, polarisation: str
-    ) -> float:
-        """One try. Call it through `attempt`."""
-        driver = self.drivers.get(source or "")
-        if source and isinstance(driver, Tester) and direction:
-            self.call(source, frequency_hz, (direction, polarisation), uplink=True)
-        elif source and isinstance(driver, Source):
-            self._change(source, frequency_hz, partial(driver.transmit, frequency_hz), driver.settings.retune)
-        name = self._bench.receiver_name(polarisation)
-        self.aim(direction, polarisation, by_switch=name == "receiver")
-        receiver = self.drivers[name]
-        assert isinstance(receiver, Receiver)
-        self._change(name, frequency_hz, partial(receiver.tune, frequency_hz))
-        power_mw = receiver.read_mw()
-        if isinstance(driver, Source):
-            self._check_transmitting(driver, (frequency_hz, direction, polarisation))
-        return power_mw
-
-    def _check_transmitting(self, source: Source[Any], spot: object) -> None:
-        """A call that keeps dropping at one spot, and comes back elsewhere, is in a null. The run goes on."""
-        try:
-            source.check_transmitting()
-        except CallDropped:
-            self._drops[spot] += 1
-            if self._drops[spot] < _DROPS_IN_A_NULL:
-                raise
-            self._in_call = False
-            self._note(
-                "The call kept dropping in some directions. "
-                "The device was silent there, so its power reads low"
-            )
+    # Shutting down
 
     def close(self) -> None:
+        """Closes every link, without sending anything."""
         for driver in self.drivers.values():
             with contextlib.suppress(Exception):
                 driver.close()
 
     def shut_down(self, rf_may_be_on: bool = False) -> list[str]:
-        """Stops motion, turns RF off and closes everything. Returns what the operator must check by hand."""
+        """Stops motion, turns RF off and closes everything. Returns what the operator must check by hand.
+
+        `rf_may_be_on` says that an earlier session may have left a source on, as a crash does.
+        """
         with uninterrupted():
             problems = make_safe(self.drivers, self._identified, rf_may_be_on)
             self.close()

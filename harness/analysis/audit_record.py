@@ -1,51 +1,82 @@
 """What an auditor asks of a run: its instruments, calibration, times and incidents."""
 
+from harness.formats.path_loss import Curve
 from harness.runfolder.history import History
+from harness.runfolder.records import Stopped
 from harness.runfolder.resolved_plan import ResolvedPlan
 
-_EVENTS_SHOWN = 200
+Rows = list[tuple[str, str]]  # a label and a text
+
+_MAX_ROWS = 200  # of drift checks, and of incidents; the journal has them all
 
 
-def audit_record(setup: ResolvedPlan, history: History) -> dict[str, list[tuple[str, str]]]:
-    def span(levels_db: list[float]) -> str:
-        return " to ".join(dict.fromkeys(f"{level_db:.2f}" for level_db in (min(levels_db), max(levels_db))))
-
-    calibration = {
-        f"{scan.quantity.upper()}, {name} path loss": span([curve.at(hz) for hz in scan.frequencies_hz])
-        + f" dB, from {curve.source}"
-        for scan in setup.scans
-        for name, curve in scan.path_loss.items()
-    }
-    events = [
-        (f"{event['event']}, sitting {event['session']}, {event['clock_s']:.0f} s in", event["text"])
-        for event in history.events
-    ]
-    stopped = {event["session"] for event in history.events if event["event"] == "stopped"}
-    events += [
-        (f"sitting {n}", "ended without warning, as by a crash or a power cut")
-        for n in range(1, len(history.sessions))
-        if n not in stopped
-    ]
-    if history.dropped_calls:
-        events.insert(0, ("dropped calls", str(history.dropped_calls)))
-    if len(events) > _EVENTS_SHOWN:
-        events[_EVENTS_SHOWN:] = [("more", f"{len(events) - _EVENTS_SHOWN} more are in journal.jsonl")]
+def audit_record(plan: ResolvedPlan, history: History) -> dict[str, Rows]:
+    """The tables at the end of a run's report, by their headings."""
+    versions = dict.fromkeys(session.started.versions for session in history.sessions)
     return {
         "Instruments": list(history.identities.items()),
-        "Calibration": list(calibration.items()),
-        "Times": [
-            (f"sitting {number}", f"began {session['time']}, took {session['clock_s']:.0f} s of chamber time")
-            for number, session in enumerate(history.sessions, 1)
-        ],
-        "Reference direction": [
-            (
-                f"scan {check.scan + 1}, theta {check.direction[0]:g}, phi {check.direction[1]:g}",
-                f"{check.outcome}, {check.change_db:+.3f} dB",
-            )
-            for check in history.checks[:_EVENTS_SHOWN]
-        ],
-        "Retries and stops": events or [("none", "")],
-        "Measured with": [
-            ("software", text) for text in dict.fromkeys(str(s.get("versions")) for s in history.sessions)
-        ],
+        "Calibration": _calibration_rows(plan),
+        "Times": _time_rows(history),
+        "Reference direction": _drift_check_rows(history),
+        "Retries and stops": _incident_rows(history),
+        "Measured with": [("software", text) for text in versions],
     }
+
+
+def _loss_range(curve: Curve, frequencies_hz: tuple[float, ...]) -> str:
+    """The lowest and highest loss used, or one figure if they are the same."""
+    losses_db = [curve.at(frequency_hz) for frequency_hz in frequencies_hz]
+    lowest = f"{min(losses_db):.2f}"
+    highest = f"{max(losses_db):.2f}"
+    if lowest == highest:
+        return f"{lowest} dB"
+    return f"{lowest} to {highest} dB"
+
+
+def _calibration_rows(plan: ResolvedPlan) -> Rows:
+    rows = {}
+    for scan in plan.scans:
+        for polarisation, curve in scan.path_loss.items():
+            label = f"{scan.quantity.upper()}, {polarisation} path loss"
+            rows[label] = f"{_loss_range(curve, scan.frequencies_hz)}, from {curve.source}"
+    return list(rows.items())
+
+
+def _time_rows(history: History) -> Rows:
+    rows = []
+    for number, session in enumerate(history.sessions, 1):
+        text = f"began {session.started.time}, took {session.duration_s:.0f} s of chamber time"
+        rows.append((f"session {number}", text))
+    return rows
+
+
+def _drift_check_rows(history: History) -> Rows:
+    rows = []
+    for check in history.checks[:_MAX_ROWS]:
+        theta_deg, phi_deg = check.direction
+        label = f"scan {check.scan + 1}, theta {theta_deg:g}, phi {phi_deg:g}"
+        rows.append((label, f"{check.outcome}, {check.change_db:+.3f} dB"))
+    return rows
+
+
+def _crashed_sessions(history: History) -> list[int]:
+    """The numbers of the sessions that had to be resumed, though they recorded no stop."""
+    stopped = {incident.session for incident in history.incidents if isinstance(incident.record, Stopped)}
+    all_but_the_last = range(1, len(history.sessions))
+    return [number for number in all_but_the_last if number not in stopped]
+
+
+def _incident_rows(history: History) -> Rows:
+    rows = []
+    if history.dropped_calls:
+        rows.append(("dropped calls", str(history.dropped_calls)))
+    for incident in history.incidents:
+        label = f"{incident.record.event}, session {incident.session}, {incident.clock_s:.0f} s in"
+        rows.append((label, incident.record.text))
+    for number in _crashed_sessions(history):
+        rows.append((f"session {number}", "ended without warning, as by a crash or a power cut"))
+    if not rows:
+        return [("none", "")]
+    if len(rows) > _MAX_ROWS:
+        return [*rows[:_MAX_ROWS], ("more", f"{len(rows) - _MAX_ROWS} more are in journal.jsonl")]
+    return rows

@@ -1,112 +1,178 @@
-"""From a journal to measured patterns."""
+"""Turns a run's journal into measured patterns, each with the evidence of its quality."""
 
 import math
 import statistics
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from harness.measures.pattern import Evidence, MeasuredPattern
-from harness.quantities import POLARISATIONS, Quantity
-from harness.runfolder.history import History, SampleKey
+from harness.quantities import EIRP, POLARISATIONS, Quantity
+from harness.runfolder.history import History
+from harness.runfolder.records import DriftCheck, DriftOutcome, Note, Purpose, Retry
 from harness.runfolder.resolved_plan import ResolvedPlan, Scan
-from harness.sphere.directions import Floats, floats, linear, unit_vectors
+from harness.runfolder.sample import SampleKey
+from harness.sphere.directions import Direction, Floats, floats, linear, unit_vectors
 
-_WEAK_DBM = -60.0
+# A judgement: readings look like a receiver's noise if nearly all are under this level at the receiver,
+# and within this ratio of their median.
+_NOISE_LIKE_DBM = -60.0
+_NOISE_LIKE_RATIO = 2.0
+_NEARLY_ALL_PERCENTILE = 98
 
-
-def run_warnings(setup: ResolvedPlan, history: History) -> Iterator[str]:
-    yield from setup.warnings
-    yield from dict.fromkeys(event["text"] for event in history.events if event["event"] == "note")
-    if retries := [event for event in history.events if event["event"] == "retry"]:
-        yield f"{len(retries)} passing fault(s) were retried; the first: {retries[0]['text']}"
-
-
-def _noise_power(setup: ResolvedPlan, history: History, number: int, frequency_hz: float) -> float | None:
-    readings = [history.noise_mw.get((number, frequency_hz, name)) for name in POLARISATIONS]
-    losses = (linear(setup.scans[number].path_loss[name].at(frequency_hz)) for name in POLARISATIONS)
-    if not all(readings):
-        return None
-    return sum(statistics.fmean(map(abs, mw or ())) * loss for mw, loss in zip(readings, losses, strict=True))
+_LOOKS_LIKE_NOISE = (
+    "Every reading is much the same and very weak, as a receiver's noise is. Is the device transmitting?"
+)
 
 
-def _looks_like_noise(parts: Floats, scan: Scan, frequency_hz: float) -> bool:
-    received_mw = parts / [linear(scan.path_loss[name].at(frequency_hz)) for name in POLARISATIONS]
+def run_warnings(plan: ResolvedPlan, history: History) -> Iterator[str]:
+    """The warnings that belong to every result of a run: the plan's, the drivers' notes, and retries."""
+    yield from plan.warnings
+    records = [incident.record for incident in history.incidents]
+    yield from dict.fromkeys(record.text for record in records if isinstance(record, Note))
+    retries = [record for record in records if isinstance(record, Retry)]
+    if retries:
+        yield f"{len(retries)} transient fault(s) were retried; the first: {retries[0].text}"
+
+
+@dataclass(frozen=True)
+class _GridValues:
+    """A scan's values at one frequency, with a row for each point of its grid."""
+
+    parts: Floats  # the power in each polarisation; NaN where nothing was measured
+    bound_power: Floats  # the most that there could be where a value is only a bound
+    read_back: list[Direction]  # the point's own direction where nothing was measured
+
+
+def _grid_values(scan: Scan, history: History, number: int, frequency_hz: float) -> _GridValues:
+    parts = np.full((len(scan.grid), len(POLARISATIONS)), np.nan)
+    bound_power = np.zeros(len(scan.grid))
+    read_back = list(scan.grid.directions)
+    for point in np.flatnonzero(scan.wanted).tolist():
+        for column, polarisation in enumerate(POLARISATIONS):
+            key = SampleKey(number, frequency_hz, scan.grid.directions[point], polarisation)
+            sample = history.values.get(key)
+            if sample is None:
+                continue
+            parts[point, column] = sample.power(scan, key)
+            read_back[point] = sample.read_back
+            if sample.bound:
+                bound_power[point] += sample.power_at_most(scan, key)
+    return _GridValues(parts, bound_power, read_back)
+
+
+def _searched_power(scan: Scan, history: History, number: int, frequency_hz: float) -> dict[Direction, float]:
+    """The total power in each direction where a beam-peak search has measured both polarisations."""
+    searched = {}
+    for direction in history.searched.get((number, frequency_hz), ()):
+        keys = [SampleKey(number, frequency_hz, direction, polarisation) for polarisation in POLARISATIONS]
+        if all(key in history.values for key in keys):
+            searched[direction] = sum(history.values[key].power(scan, key) for key in keys)
+    return searched
+
+
+def _noise_eirp_mw(scan: Scan, history: History, number: int, frequency_hz: float) -> float | None:
+    """What a silent device would seem to radiate in both polarisations, if the noise floor was read."""
+    total_mw = 0.0
+    for polarisation in POLARISATIONS:
+        readings_mw = history.noise_mw.get((number, frequency_hz, polarisation))
+        if not readings_mw:
+            return None
+        # A zeroed sensor's noise reads either side of zero watts.
+        mean_mw = statistics.fmean(abs(reading_mw) for reading_mw in readings_mw)
+        total_mw += mean_mw * linear(scan.path_loss[polarisation].at(frequency_hz))
+    return total_mw
+
+
+def _looks_like_noise(eirp_mw: Floats, scan: Scan, frequency_hz: float) -> bool:
+    """Whether the receiver's readings were all weak and much the same."""
+    losses = [linear(scan.path_loss[polarisation].at(frequency_hz)) for polarisation in POLARISATIONS]
+    received_mw = eirp_mw / losses
     if np.isnan(received_mw).all():
         return False
-    middle_mw, high_mw = np.nanpercentile(received_mw, [50, 98])
-    return bool(high_mw < linear(_WEAK_DBM) and (high_mw < 2 * middle_mw or middle_mw == 0))
+    median_mw, high_mw = np.nanpercentile(received_mw, [50, _NEARLY_ALL_PERCENTILE])
+    is_weak = high_mw < linear(_NOISE_LIKE_DBM)
+    is_flat = high_mw < _NOISE_LIKE_RATIO * median_mw or median_mw == 0
+    return bool(is_weak and is_flat)
+
+
+def _repeatability_db(checks: list[DriftCheck]) -> float | None:
+    """The pooled standard deviation of repeated readings, from the visits that found the device steady."""
+    variances = [
+        check.spread_db**2
+        for check in checks
+        if check.spread_db is not None and check.outcome in (DriftOutcome.START, DriftOutcome.STEADY)
+    ]
+    if not variances:
+        return None
+    return math.sqrt(statistics.fmean(variances))
+
+
+def _drift_db(checks: list[DriftCheck]) -> float | None:
+    """The largest change at the reference direction, among the visits after which the run went on."""
+    changes_db = [
+        abs(check.change_db)
+        for check in checks
+        if check.outcome in (DriftOutcome.STEADY, DriftOutcome.DRIFTED)
+    ]
+    return max(changes_db, default=None)
+
+
+def _device_doubts(history: History, number: int, checks: list[DriftCheck]) -> tuple[str, ...]:
+    """The gravest thing that the drift checks found: a silent device, or else the latest drift."""
+    if any(key.scan == number for key in history.suspects):
+        return ("The device went silent at some point, so the last readings may be of nothing",)
+    drifted = [check for check in checks if check.outcome is DriftOutcome.DRIFTED]
+    if drifted:
+        change_db = drifted[-1].change_db
+        return (f"The device drifted: the reference direction changed by {change_db:+.2f} dB during the run",)
+    return ()
 
 
 def pattern_of_scan(
-    setup: ResolvedPlan,
+    plan: ResolvedPlan,
     history: History,
     number: int,
     frequency_hz: float,
     quantity: Quantity,
     warnings: tuple[str, ...],
 ) -> MeasuredPattern:
-    scan, values = setup.scans[number], history.values
-    parts, hidden = np.full((len(scan.grid), 2), np.nan), np.zeros(len(scan.grid))
-    read_back = list(scan.grid.directions)
-    for index in np.flatnonzero(scan.wanted).tolist():
-        for column, name in enumerate(POLARISATIONS):
-            spot = SampleKey(number, frequency_hz, scan.grid.directions[index], name)
-            if value := values.get(spot):
-                parts[index, column], read_back[index] = value.power(scan, spot), value.read_back
-                hidden[index] += value.power_at_most(scan, spot) if value.bound else 0
-    searched = {}
-    for direction in history.searched.get((number, frequency_hz), ()):
-        spots = [SampleKey(number, frequency_hz, direction, name) for name in POLARISATIONS]
-        if all(spot in values for spot in spots):
-            searched[direction] = sum(values[spot].power(scan, spot) for spot in spots)
+    """The pattern of `quantity` that the plan's scan `number` has measured so far at one frequency."""
+    scan = plan.scans[number]
+    values = _grid_values(scan, history, number, frequency_hz)
+    parts = values.parts
+    noise_power = _noise_eirp_mw(scan, history, number, frequency_hz)
+    if noise_power is None and scan.quantity == EIRP.name and _looks_like_noise(parts, scan, frequency_hz):
+        warnings = (*warnings, _LOOKS_LIKE_NOISE)
+
+    if quantity.needs_feed:  # gain is EIRP over the power into the antenna
+        feed_mw = 1.0 if plan.feed_dbm is None else linear(plan.feed_dbm)
+        parts = parts / feed_mw
+        if noise_power is not None:
+            noise_power /= feed_mw
 
     checks = [check for check in history.checks if check.scan == number]
-    later = [check for check in checks if check.outcome in ("steady", "drifted")]
-    variances = [
-        check.spread_db**2
-        for check in checks
-        if check.spread_db is not None and check.outcome in ("start", "steady")
-    ]
-    doubts = [
-        f"The device drifted: the reference direction changed by {check.change_db:+.2f} dB during the run"
-        for check in later
-        if check.outcome == "drifted"
-    ]
-    if any(spot.scan == number for spot in history.suspects):
-        doubts.append("The device went silent at some point, so the last readings may be of nothing")
-    noise_power = _noise_power(setup, history, number, frequency_hz)
-    if noise_power is None and scan.quantity == "eirp" and _looks_like_noise(parts, scan, frequency_hz):
-        warnings += (
-            "Every reading is much the same and very weak, as a receiver's noise is. "
-            "Is the device transmitting?",
-        )
     evidence = Evidence(
         noise_power=noise_power,
-        repeatability_db=math.sqrt(statistics.fmean(variances)) if variances else None,
-        drift_db=max((abs(check.change_db) for check in later), default=None),
-        pointing_errors=unit_vectors(*floats(read_back).T) - scan.grid.vectors,
+        repeatability_db=_repeatability_db(checks),
+        drift_db=_drift_db(checks),
+        pointing_errors=unit_vectors(*floats(values.read_back).T) - scan.grid.vectors,
         step_db=scan.sensitivity.step_db if scan.sensitivity else None,
-        bound_power=hidden,
-        feed_dbm=setup.feed_dbm,
+        bound_power=values.bound_power,
+        feed_dbm=plan.feed_dbm,
         warnings=warnings,
-        doubts=tuple(doubts[-1:]),
+        doubts=_device_doubts(history, number, checks),
     )
-    readings = history.readings[number, frequency_hz, "grid"]
-    if quantity.needs_feed:
-        feed_mw = linear(setup.feed_dbm or 0)
-        parts = parts / feed_mw
-        evidence = replace(evidence, noise_power=noise_power and noise_power / feed_mw)
     return MeasuredPattern(
-        quantity,
-        frequency_hz,
-        scan.grid,
-        parts,
-        scan.reachable,
-        readings,
-        len(scan.directions),
-        searched,
-        history.readings[number, frequency_hz, "search"],
-        evidence,
+        quantity=quantity,
+        frequency_hz=frequency_hz,
+        grid=scan.grid,
+        parts=parts,
+        reachable=scan.reachable,
+        readings=history.readings[number, frequency_hz, Purpose.GRID],
+        planned_points=len(scan.directions),
+        searched=_searched_power(scan, history, number, frequency_hz),
+        search_readings=history.readings[number, frequency_hz, Purpose.SEARCH],
+        evidence=evidence,
     )

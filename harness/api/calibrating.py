@@ -1,19 +1,21 @@
-"""Range calibration (TS 38.161 A.3.2): path loss from a reference antenna, a generator and a receiver."""
+"""Range calibration (TS 38.161 A.3.2): path loss from a reference antenna, a generator and a receiver.
 
-import statistics
+path loss = the power fed to the reference antenna + its gain - the power received
+"""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from drivers.context import Request
 from drivers.faults import InstrumentFault
 from drivers.settings import Settings
-from harness.acquisition.connections import open_real, open_simulated
+from harness.acquisition.calibration_sweep import calibration_instruments, sweep_dbm
+from harness.acquisition.connections import Connection, open_real, open_simulated
 from harness.acquisition.interrupts import stopping_at_once
-from harness.acquisition.station import Station
+from harness.acquisition.station import Station, StationRecord
 from harness.config.bench import Bench
 from harness.config.bench_requirements import check_instruments, feed_dbm
 from harness.config.document import raise_input_errors
@@ -21,169 +23,202 @@ from harness.config.plan import Frequencies
 from harness.config.plan_file import read_plan
 from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
-from harness.formats.path_loss import MAX_LOSS_DB, Curve, calibration_text, read_curve
+from harness.formats.path_loss import Curve, calibration_text, read_curve
 from harness.quantities import POLARISATIONS
 from harness.report.result_files import software_versions
 from harness.resources import beside_or_shipped
 from harness.runfolder.folder import write_whole
-from harness.sphere.directions import decibels
+from harness.runfolder.records import Connected
 
-_READINGS = 3
-_LEAST_NOISE_MARGIN_DB = 20.0  # the noise then adds under 0.05 dB
+_DB_DECIMALS = 4  # in the calibration file
 
 
 @dataclass(frozen=True)
 class CalibrationRequest:
+    """What to calibrate, and where to write it."""
+
     frequencies_hz: Sequence[float]
     reference_gain: Curve
     out: Path
-    measure_cable: bool = False
-    prompt: bool = True
+    measure_cable: bool = False  # whether to measure the feed power, in place of trusting cable_loss
+    prompt: bool = True  # whether to wait for the operator before each sweep
 
 
-class _Sweep(Settings):
+class _FrequencyOption(Settings):
+    """Validates --frequency."""
+
     frequency: Frequencies
 
 
-class _StatedGain(Settings):
+class _GainOption(Settings):
+    """Validates --gain, when it is a number."""
+
     gain: Gain
 
 
+@dataclass(frozen=True)
+class _Readings:
+    """What a calibration measured. Each list has a level for each frequency."""
+
+    feed_dbm: list[float]
+    received_dbm: dict[str, list[float]]  # by polarisation
+    identities: dict[str, str]  # by the instrument's name
+    safety_problems: list[str]  # what the shut-down could not make safe
+
+
 def wanted_frequencies(plan: Path | None, texts: Sequence[str]) -> list[float]:
+    """Every frequency in a plan file and in the --frequency options."""
     frequencies_hz: list[float] = []
-    if plan:
+    if plan is not None:
         plan_file = read_plan(beside_or_shipped(plan, Path(), "plans"))
         raise_input_errors(plan_file.document)
-        frequencies_hz += [
-            hz for part in (plan_file.plan, *plan_file.plan.measure) for hz in part.frequencies or ()
-        ]
+        for section in (plan_file.plan, *plan_file.plan.measure):
+            if section.frequencies is not None:
+                frequencies_hz += section.frequencies
     if texts:
-        frequencies_hz += validate_options(_Sweep, {"frequency": list(texts)}, as_flags=True).frequency
+        option = validate_options(_FrequencyOption, {"frequency": list(texts)}, as_flags=True)
+        frequencies_hz += option.frequency
     if not frequencies_hz:
         raise InputError("give a plan, or --frequency")
     return frequencies_hz
 
 
 def reference_gain(text: str) -> Curve:
-    if Path(text).suffix[1:2].isalpha():
+    """The reference antenna's gain, from a file's name or a number of dBi."""
+    extension = Path(text).suffix.removeprefix(".")
+    if extension[:1].isalpha():  # as in horn.csv, but not in 9.5
         return read_curve(Path(text), gain=True)
-    return Curve((), (validate_options(_StatedGain, {"gain": text}, as_flags=True).gain,), "stated")
+    gain_dbi = validate_options(_GainOption, {"gain": text}, as_flags=True).gain
+    return Curve((), (gain_dbi,), "stated")
 
 
-def _check(bench: Bench, request: CalibrationRequest) -> None:
+def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict[str, Any]:
+    """Measures the path loss, writes the calibration file, and returns its content with its name.
+
+    The positioner stays where it is: the operator points the reference antenna at the probe.
+    """
+    _check_request(bench, request)
+    _check_new_file(request.out)
+    frequencies_hz = sorted(set(request.frequencies_hz))
+    if simulate:
+        connection = open_simulated(bench, frequencies_hz, reference_gain=request.reference_gain)
+    else:
+        connection = open_real(bench)
+    # The simulated operator mounts the antenna only when asked to.
+    prompt = request.prompt or simulate
+    readings = _measure(bench, connection, frequencies_hz, request.measure_cable, prompt)
+
+    if request.measure_cable:
+        feed_source = "measured through the feed cable"
+    else:
+        feed_source = "the generator's level less its cable_loss"
+    facts = {
+        "date": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "simulated": simulate or bench.file.simulated,
+        "reference_gain": request.reference_gain.source,
+        "feed": feed_source,
+        "instruments": readings.identities,
+        "software": software_versions(),
+        "warnings": readings.safety_problems,
+    }
+    points = _points(frequencies_hz, request.reference_gain, readings)
+    _write(request.out, calibration_text(facts, points))
+    return {**facts, "file": str(request.out), "points": points}
+
+
+def _check_request(bench: Bench, request: CalibrationRequest) -> None:
+    """Refuses a bench that lacks an instrument, or a gain table that lacks a frequency."""
     check_instruments(bench, {"receiver", "generator"})
     if request.measure_cable and "receiver" not in bench.instruments:
-        bench.document.add_error(
-            ("receiver",), "--measure-cable needs a bench with one receiver; state cable_loss instead"
-        )
+        cause = "--measure-cable needs a bench with one receiver; state cable_loss instead"
+        bench.document.add_error(("receiver",), cause)
     raise_input_errors(bench.document)
     for frequency_hz in request.frequencies_hz:
         if not request.reference_gain.covers(frequency_hz):
             raise InputError(f"{request.reference_gain.source} has no gain at {frequency_hz / 1e6:g} MHz")
-    if request.out.exists():
-        raise InputError.at(request.out, None, "the file exists, and a calibration is never overwritten")
+
+
+def _check_new_file(path: Path) -> None:
+    """Refuses a file that exists or cannot be made, before any time is spent measuring."""
+    if path.exists():
+        raise InputError.at(path, None, "the file exists, and a calibration is never overwritten")
     try:
-        request.out.parent.mkdir(parents=True, exist_ok=True)
-        request.out.touch()
-        request.out.unlink()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+        path.unlink()
     except OSError as error:
-        raise InputError.at(request.out, None, f"the file cannot be written: {error.strerror}") from None
+        raise InputError.at(path, None, f"the file cannot be written: {error.strerror}") from None
 
 
-def _sweep_dbm(station: Station, frequencies_hz: Sequence[float], polarisation: str) -> list[float]:
-    def quiet_mw(frequency_hz: float) -> float:
-        station.silence("generator")
-        return abs(station.read_mw(None, frequency_hz, None, polarisation))
-
-    floors_mw, levels_dbm = [station.attempt(partial(quiet_mw, hz)) for hz in frequencies_hz], []
-    for frequency_hz, floor_mw in zip(frequencies_hz, floors_mw, strict=True):
-        read = partial(station.read_mw, "generator", frequency_hz, None, polarisation)
-        level_dbm = decibels(statistics.fmean(station.attempt(read) for _ in range(_READINGS)))
-        if not level_dbm > max(decibels(floor_mw) + _LEAST_NOISE_MARGIN_DB, -MAX_LOSS_DB):
-            raise InstrumentFault(
-                "receiver",
-                f"at {frequency_hz / 1e6:g} MHz, {polarisation}, the signal ({level_dbm:.1f} dBm) is not "
-                f"{_LEAST_NOISE_MARGIN_DB:g} dB above the noise. "
-                "Check the cables and the antenna, or raise the level",
-            )
-        levels_dbm.append(level_dbm)
-    station.attempt(partial(station.silence, "generator"))  # before anyone goes into the chamber
-    return levels_dbm
-
-
-def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict[str, Any]:
-    """The positioner stays where it is: the operator points the reference antenna at the probe."""
-    _check(bench, request)
-    frequencies_hz, gain = sorted(set(request.frequencies_hz)), request.reference_gain
-    connection = open_simulated(bench, frequencies_hz, reference_gain=gain) if simulate else open_real(bench)
+def _measure(
+    bench: Bench, connection: Connection, frequencies_hz: list[float], measure_cable: bool, prompt: bool
+) -> _Readings:
+    """Makes the sweeps, with the operator's help. However this ends, the generator is turned off."""
     identities = {}
 
-    def report(event: str, **fields: str) -> None:
-        if event == "connected":
-            identities[fields["instrument"]] = fields["identity"]
+    def keep_identity(record: StationRecord) -> None:
+        if isinstance(record, Connected):
+            identities[record.instrument] = record.identity
 
-    def ask(text: str, mount: str) -> None:
-        if request.prompt or simulate:
-            connection.ask("operator", Request(f"{text}, then press Enter", "mount", mount))
+    def ask_to_mount(instruction: str, mount: str) -> None:
+        if prompt:
+            connection.ask("operator", Request(f"{instruction}, then press Enter", "mount", mount))
 
-    names = {
-        "switch",
-        "generator",
-        *map(bench.receiver_name, POLARISATIONS),
-        *["positioner"] * bool(bench.positioner.probe),
-    }
-    station = Station(bench, connection, [name for name in bench.instruments if name in names], report)
-    received_dbm, fed_dbm = {}, [feed_dbm(bench) or 0.0] * len(frequencies_hz)
+    stated_feed_dbm = feed_dbm(bench)
+    fed_dbm = [0.0 if stated_feed_dbm is None else stated_feed_dbm] * len(frequencies_hz)
+    received_dbm = {}
+    station = Station(bench, connection, calibration_instruments(bench), keep_identity)
     try:
         with stopping_at_once():
-            station.attempt(lambda: None)
-            if request.measure_cable:
-                ask("Connect the feed cable straight to the receiver", "through")
-                fed_dbm = _sweep_dbm(station, frequencies_hz, POLARISATIONS[0])
-            for name in POLARISATIONS:
-                ask(
+            station.connect_all()
+            if measure_cable:
+                ask_to_mount("Connect the feed cable straight to the receiver", "through")
+                fed_dbm = sweep_dbm(station, frequencies_hz, POLARISATIONS[0])
+            for polarisation in POLARISATIONS:
+                instruction = (
                     "Point the reference antenna, on the feed cable, "
-                    f"at the probe in the {name} polarisation",
-                    name,
+                    f"at the probe in the {polarisation} polarisation"
                 )
-                received_dbm[name] = _sweep_dbm(station, frequencies_hz, name)
+                ask_to_mount(instruction, polarisation)
+                received_dbm[polarisation] = sweep_dbm(station, frequencies_hz, polarisation)
     except InstrumentFault as fault:
-        raise BenchError(
-            "\n".join([f"Stopped: {fault}", *station.shut_down(), "No calibration was written."])
-        ) from fault
+        raise BenchError(_stop_message(f"Stopped: {fault}", station.shut_down())) from fault
     except KeyboardInterrupt:
-        raise KeyboardInterrupt(
-            "\n".join(["Interrupted", *station.shut_down(), "No calibration was written."])
-        ) from None
+        raise KeyboardInterrupt(_stop_message("Interrupted", station.shut_down())) from None
     except BaseException:
         station.shut_down()
         raise
-    points = [
-        {"frequency_hz": hz}
-        | {
-            f"{name}_db": round(fed_dbm[at] + gain.at(hz) - received_dbm[name][at], 4)
-            for name in POLARISATIONS
+    return _Readings(fed_dbm, received_dbm, identities, safety_problems=station.shut_down())
+
+
+def _stop_message(cause: str, safety_problems: list[str]) -> str:
+    return "\n".join([cause, *safety_problems, "No calibration was written."])
+
+
+def _points(frequencies_hz: list[float], gain: Curve, readings: _Readings) -> list[dict[str, float]]:
+    """The file's entry for each frequency: the path losses, and then the figures that they came from."""
+    points = []
+    for index, frequency_hz in enumerate(frequencies_hz):
+        fed_dbm = readings.feed_dbm[index]
+        gain_dbi = gain.at(frequency_hz)
+        received_dbm = {name: readings.received_dbm[name][index] for name in POLARISATIONS}
+        figures = {
+            "theta_db": fed_dbm + gain_dbi - received_dbm["theta"],
+            "phi_db": fed_dbm + gain_dbi - received_dbm["phi"],
+            "feed_dbm": fed_dbm,
+            "reference_gain_dbi": gain_dbi,
+            "received_theta_dbm": received_dbm["theta"],
+            "received_phi_dbm": received_dbm["phi"],
         }
-        | {"feed_dbm": round(fed_dbm[at], 4), "reference_gain_dbi": round(gain.at(hz), 4)}
-        | {f"received_{name}_dbm": round(received_dbm[name][at], 4) for name in POLARISATIONS}
-        for at, hz in enumerate(frequencies_hz)
-    ]
-    facts = {
-        "date": datetime.now().astimezone().isoformat(timespec="seconds"),
-        "simulated": simulate or bench.file.simulated,
-        "reference_gain": gain.source,
-        "feed": "measured through the feed cable"
-        if request.measure_cable
-        else "the generator's level less its cable_loss",
-        "instruments": identities,
-        "software": software_versions(),
-        "warnings": station.shut_down(),
-    }
-    text = calibration_text(facts, points)
+        rounded = {name: round(figure, _DB_DECIMALS) for name, figure in figures.items()}
+        points.append({"frequency_hz": frequency_hz, **rounded})
+    return points
+
+
+def _write(path: Path, text: str) -> None:
+    """Writes the calibration. If that fails, the error carries its text, so that the work is not lost."""
     try:
-        write_whole(request.out, text.encode())
+        write_whole(path, text.encode())
     except OSError as error:
-        raise BenchError(
-            f"{request.out} cannot be written ({error.strerror}). Save this in its place:\n{text}"
-        ) from None
-    return {**facts, "file": str(request.out), "points": points}
+        message = f"{path} cannot be written ({error.strerror}). Save this in its place:\n{text}"
+        raise BenchError(message) from None

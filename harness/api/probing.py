@@ -7,11 +7,12 @@ from typing import Any
 
 from drivers.faults import InstrumentFault
 from drivers.roles import Driver, Positioner, Receiver, Source, Switch
-from harness.acquisition.connections import open_real, open_simulated
+from harness.acquisition.connections import Connection, open_real, open_simulated
 from harness.acquisition.interrupts import stopping_at_once
-from harness.acquisition.station import Station
+from harness.acquisition.station import Station, StationRecord
 from harness.config.bench import Bench
 from harness.quantities import POLARISATIONS
+from harness.runfolder.records import Connected, Note
 from harness.sphere.directions import decibels
 
 _TEST_MOVE_DEG = 5.0
@@ -19,83 +20,106 @@ _TEST_MOVE_DEG = 5.0
 
 @dataclass(frozen=True)
 class Finding:
+    """What the self-test found out about one instrument."""
+
     instrument: str
     ok: bool
     lines: list[str]
 
 
-def _exercise_positioner(positioner: Positioner[Any], station: Station, move: bool) -> Iterator[str]:
-    for name, axis in positioner.settings.axes.items():
-        start_deg = station.attempt(partial(positioner.angle, name))
-        inside = (
-            axis.min - positioner.settings.tolerance <= start_deg <= axis.max + positioner.settings.tolerance
-        )
-        yield f"{name} is at {start_deg:g} degrees" + (
-            "" if inside else f", outside its limits of {axis.min:g} to {axis.max:g}"
-        )
-        if move:
-            home_deg = min(max(start_deg, axis.min), axis.max)
-            away_deg = (
-                home_deg + _TEST_MOVE_DEG
-                if home_deg + _TEST_MOVE_DEG <= axis.max
-                else max(home_deg - _TEST_MOVE_DEG, axis.min)
-            )
-            began_s = station.clock.now()
-            for target_deg in (away_deg, home_deg):
-                station.attempt(partial(positioner.move, {name: target_deg}))
-            yield f"{name} went to {away_deg:g} and back in {station.clock.now() - began_s:.1f} s"
-
-
-def _exercise(driver: Driver[Any], station: Station, frequency_hz: float, move: bool) -> Iterator[str]:
-    if isinstance(driver, Positioner):
-        yield from _exercise_positioner(driver, station, move)
-    elif isinstance(driver, Switch) and move:
-        for polarisation in POLARISATIONS[::-1]:
-            station.attempt(partial(driver.select, polarisation))
-            station.clock.sleep(driver.settings.settle)
-        yield "both paths were selected"
-    elif isinstance(driver, Receiver):
-
-        def read_mw() -> float:
-            driver.tune(frequency_hz)
-            return driver.read_mw()
-
-        power_mw = station.attempt(read_mw)
-        yield (
-            f"reads {f'{decibels(power_mw):.2f} dBm' if power_mw > 0 else 'no power'} "
-            f"at {frequency_hz / 1e6:g} MHz"
-        )
-
-
 def probe(
     bench: Bench, simulate: bool, frequency_hz: float, move: bool, show: Callable[[Finding], None]
 ) -> list[Finding]:
-    """Goes on past a failed instrument, so that one visit finds every fault."""
+    """Tests each instrument in turn, and gives each finding to `show` as soon as it is known.
+
+    It goes on past a failed instrument, so that one test finds every fault.
+    """
     connection = open_simulated(bench, [frequency_hz]) if simulate else open_real(bench)
     findings = []
-    for name, instrument in bench.instruments.items():
-        lines: list[str] = []
-
-        def report(event: str, lines: list[str] = lines, **fields: str) -> None:
-            if event != "retry":
-                lines.append(fields.get("identity") or fields["text"])
-
-        station, ok = Station(bench, connection, [name], report), True
-        try:
-            driver = station.drivers[name]
-            # Setting up a source would change a cell or a carrier that the operator may be using.
-            if isinstance(driver, Source) or instrument.settings.driver == "manual":
-                lines.append(driver.identify())
-            else:
-                with stopping_at_once():
-                    station.attempt(lambda: None)
-                    lines += _exercise(driver, station, frequency_hz, move)
-        except InstrumentFault as fault:
-            lines.append(str(fault))
-            ok = False
-        finally:
-            problems = station.shut_down() if move else []
-            station.close()
-        findings.append(Finding(name, ok and not problems, lines + problems))
-        show(findings[-1])
+    for name in bench.instruments:
+        finding = _probe_instrument(bench, connection, name, frequency_hz, move)
+        show(finding)
+        findings.append(finding)
     return findings
+
+
+def _probe_instrument(
+    bench: Bench, connection: Connection, name: str, frequency_hz: float, move: bool
+) -> Finding:
+    lines = []
+
+    def keep_line(record: StationRecord) -> None:
+        if isinstance(record, Connected):
+            lines.append(record.identity)
+        elif isinstance(record, Note):
+            lines.append(record.text)
+
+    station = Station(bench, connection, [name], keep_line)
+    driver = station.drivers[name]
+    ok = True
+    try:
+        # Setting up a source would change a cell or a carrier that the operator may be using.
+        if isinstance(driver, Source) or driver.settings.driver == "manual":
+            lines.append(driver.identify())
+        else:
+            with stopping_at_once():
+                station.connect_all()
+                for line in _exercise(driver, station, frequency_hz, move):
+                    lines.append(line)
+    except InstrumentFault as fault:
+        lines.append(str(fault))
+        ok = False
+    finally:
+        safety_problems = station.shut_down() if move else []
+        station.close()
+    return Finding(name, ok and not safety_problems, lines + safety_problems)
+
+
+def _exercise(driver: Driver[Any], station: Station, frequency_hz: float, move: bool) -> Iterator[str]:
+    """Uses an instrument as its role allows, and yields a line for each thing that worked."""
+    if isinstance(driver, Positioner):
+        for axis_name in driver.settings.axes:
+            yield from _exercise_axis(driver, axis_name, station, move)
+    elif isinstance(driver, Switch) and move:
+        yield _exercise_switch(driver, station)
+    elif isinstance(driver, Receiver):
+        yield _exercise_receiver(driver, station, frequency_hz)
+
+
+def _exercise_axis(positioner: Positioner[Any], name: str, station: Station, move: bool) -> Iterator[str]:
+    """Reads an axis's angle. With `move`, turns it a little and back, within its limits."""
+    axis = positioner.settings.axes[name]
+    tolerance_deg = positioner.settings.tolerance
+    start_deg = station.attempt(partial(positioner.angle, name))
+    line = f"{name} is at {start_deg:g} degrees"
+    if not axis.min - tolerance_deg <= start_deg <= axis.max + tolerance_deg:
+        line += f", outside its limits of {axis.min:g} to {axis.max:g}"
+    yield line
+    if not move:
+        return
+
+    home_deg = min(max(start_deg, axis.min), axis.max)
+    away_deg = home_deg + _TEST_MOVE_DEG
+    if away_deg > axis.max:
+        away_deg = max(home_deg - _TEST_MOVE_DEG, axis.min)
+    began_s = station.clock.now()
+    for target_deg in (away_deg, home_deg):
+        station.attempt(partial(positioner.move, {name: target_deg}))
+    yield f"{name} went to {away_deg:g} and back in {station.clock.now() - began_s:.1f} s"
+
+
+def _exercise_switch(switch: Switch[Any], station: Station) -> str:
+    for polarisation in reversed(POLARISATIONS):
+        station.attempt(partial(switch.select, polarisation))
+        station.clock.sleep(switch.settings.settle)
+    return "both paths were selected"
+
+
+def _exercise_receiver(receiver: Receiver[Any], station: Station, frequency_hz: float) -> str:
+    def tune_and_read_mw() -> float:
+        receiver.tune(frequency_hz)
+        return receiver.read_mw()
+
+    power_mw = station.attempt(tune_and_read_mw)
+    reading = f"{decibels(power_mw):.2f} dBm" if power_mw > 0 else "no power"
+    return f"reads {reading} at {frequency_hz / 1e6:g} MHz"

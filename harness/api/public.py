@@ -1,6 +1,6 @@
 """The functions that `harness` exports."""
 
-import warnings
+import logging
 from os import PathLike
 from pathlib import Path
 
@@ -13,10 +13,8 @@ from harness.config.validation import validate_options
 
 AnyPath = str | PathLike[str]
 
-
-def _warn(text: str) -> None:
-    if "could not be written" in text:
-        warnings.warn(text, stacklevel=2)
+# Without a handler, `logging` prints warnings on stderr. A script sees ours only if it sets logging up.
+logging.getLogger("harness").addHandler(logging.NullHandler())
 
 
 def _path(path: AnyPath | None) -> Path | None:
@@ -35,9 +33,11 @@ def run(
 
     Raises InputError before anything moves. After BenchError or Interrupted, `resume` carries on.
     """
-    from harness.api.running import RunOptions, start_run
+    from harness.api.bench_session import RunOptions
+    from harness.api.starting import start_run
 
-    return start_run(Path(plan), _path(bench), simulate, _path(out), RunOptions(html, tell=_warn)).result
+    options = RunOptions(html=html, python_warnings=True)
+    return start_run(Path(plan), _path(bench), simulate, _path(out), options).result
 
 
 def resume(
@@ -49,11 +49,11 @@ def resume(
     html: bool = True,
 ) -> Result:
     """Carries on an unfinished run."""
-    from harness.api.running import RunOptions, resume_run
+    from harness.api.bench_session import RunOptions
+    from harness.api.resuming import resume_run
 
-    return resume_run(
-        Path(folder), _path(bench), stored_plan, RunOptions(html, accept_drift=accept_drift, tell=_warn)
-    ).result
+    options = RunOptions(html=html, accept_drift=accept_drift, python_warnings=True)
+    return resume_run(Path(folder), _path(bench), stored_plan, options).result
 
 
 def reanalyse(
@@ -66,7 +66,8 @@ def reanalyse(
 ) -> Result:
     """Recomputes a run's results from its journal, as the `report` command does."""
     changes = {"quadrature": quadrature, "unreachable": unreachable, "budget": budget and str(Path(budget))}
-    return reanalysis.report_run(Path(folder), validate_options(ReportSettings, changes), html, _warn).result
+    settings = validate_options(ReportSettings, changes)
+    return reanalysis.report_run(Path(folder), settings, html, python_warnings=True).result
 
 
 def integrate(

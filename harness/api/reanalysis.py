@@ -1,22 +1,21 @@
 """Results again from a run's journal."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from harness.analysis.outcome import Outcome
 from harness.analysis.run_analysis import analyse_run
+from harness.api.saving import save_results
 from harness.config.budgets import load_budget
 from harness.config.integration import ReportSettings
 from harness.errors import InputError
-from harness.report.result_files import write_results
 from harness.runfolder.folder import open_run
 from harness.sphere.directions import SphereError
 
 
-def report_run(folder: Path, changes: ReportSettings, html: bool, tell: Callable[[str], None]) -> Outcome:
+def report_run(folder: Path, changes: ReportSettings, html: bool, python_warnings: bool = False) -> Outcome:
     """With any change, the files go into a folder of their own, and the run's stay as they are."""
     setup, stored = open_run(folder)
     given = changes.model_dump(exclude_none=True)
@@ -38,6 +37,5 @@ def report_run(folder: Path, changes: ReportSettings, html: bool, tell: Callable
         raise InputError.at(folder, None, str(error)) from None
     if given:
         outcome.record["Changed from the plan, for this report"] = list(given.items())
-    for problem in write_results(outcome, out, html):
-        tell(f"Warning: {problem}.")
+    save_results(outcome, out, html, python_warnings)
     return outcome

@@ -1,6 +1,8 @@
-"""run, resume, check and report."""
+"""The commands run, resume, check and report."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,10 +21,11 @@ from harness.cli.console import (
     Unreachable,
     text_option,
 )
+from harness.cli.messages import showing_messages
 
 if TYPE_CHECKING:
     from harness.analysis.outcome import Outcome
-    from harness.api.running import RunOptions
+    from harness.api.bench_session import RunOptions
 
 PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, or a shipped plan's name.")]
 RunFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The run folder.")]
@@ -31,18 +34,24 @@ LogTraffic = Annotated[
 ]
 
 
-def _measure(
-    job: Callable[["RunOptions"], "Outcome"], as_json: bool, junit: Path | None, **options: bool
+def _measure_and_exit(
+    measure: Callable[["RunOptions"], "Outcome"], options: "RunOptions", as_json: bool, junit: Path | None
 ) -> None:
-    from harness.api.running import RunOptions
+    """Starts or resumes a run, shows its messages, progress and outcome, and exits with its status."""
     from harness.cli.progress import progress_display
 
-    def show(outcome: "Outcome") -> None:
+    def show_outcome(outcome: "Outcome") -> None:
         console.show_outcome(outcome, as_json, junit, summary=outcome.result.status == "complete")
 
-    with progress_display() as on_progress:
-        outcome = job(RunOptions(on_progress=on_progress, tell=console.tell, on_outcome=show, **options))
+    with showing_messages(), progress_display() as show_progress:
+        outcome = measure(replace(options, on_progress=show_progress, on_outcome=show_outcome))
     raise console.exit_for(outcome)
+
+
+def _is_inside(path: Path | None, folder: Path | None) -> bool:
+    if path is None or folder is None:
+        return False
+    return path.resolve().is_relative_to(folder.resolve())
 
 
 def run(
@@ -61,19 +70,13 @@ def run(
 
     Example: ota-harness run plan.yaml --bench bench.yaml --simulate
     """
-    from harness.api.running import start_run
+    from harness.api.bench_session import RunOptions
+    from harness.api.starting import start_run
 
-    if not (
-        junit and out and junit.resolve().is_relative_to(out.resolve())
-    ):  # the run folder must start empty
+    if not _is_inside(junit, out):  # the check could leave a folder there, and a run folder must start empty
         console.check_writable(junit)
-    _measure(
-        lambda options: start_run(plan, bench, simulate, out, options),
-        as_json,
-        junit,
-        html=html,
-        log_traffic=log_traffic,
-    )
+    options = RunOptions(html=html, log_traffic=log_traffic)
+    _measure_and_exit(partial(start_run, plan, bench, simulate, out), options, as_json, junit)
 
 
 def resume(
@@ -92,15 +95,16 @@ def resume(
     html: Html = True,
     log_traffic: LogTraffic = False,
 ) -> None:
-    """Carry on an unfinished run.
+    """Continue an unfinished run.
 
     Example: ota-harness resume runs/first
     """
-    from harness.api.running import resume_run
+    from harness.api.bench_session import RunOptions
+    from harness.api.resuming import resume_run
 
     console.check_writable(junit)
-    options = {"html": html, "log_traffic": log_traffic, "accept_drift": accept_drift}
-    _measure(lambda options: resume_run(folder, bench, stored_plan, options), as_json, junit, **options)
+    options = RunOptions(html=html, log_traffic=log_traffic, accept_drift=accept_drift)
+    _measure_and_exit(partial(resume_run, folder, bench, stored_plan), options, as_json, junit)
 
 
 def check(
@@ -115,11 +119,11 @@ def check(
     """
     from harness.api.checking import check_plan
 
-    found = check_plan(plan, bench)
+    checked = check_plan(plan, bench)
     if as_json:
-        console.say_json(found.to_dict())
+        console.say_json(checked.to_dict())
     else:
-        console.say("\n".join(found.lines(whole_route=route)))
+        console.say("\n".join(checked.lines(whole_route=route)))
 
 
 def report(
@@ -142,6 +146,8 @@ def report(
 
     changes = {"quadrature": quadrature, "unreachable": unreachable, "budget": budget, "decision": decision}
     console.check_writable(junit)
-    outcome = report_run(folder, validate_options(ReportSettings, changes, as_flags=True), html, console.tell)
+    settings = validate_options(ReportSettings, changes, as_flags=True)
+    with showing_messages():
+        outcome = report_run(folder, settings, html)
     console.show_outcome(outcome, as_json, junit)
     raise console.exit_for(outcome)

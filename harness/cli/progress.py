@@ -1,11 +1,11 @@
-"""A progress bar on a terminal, and plain lines anywhere else."""
+"""Shows a run's progress: a bar on a terminal, and plain lines anywhere else."""
 
 import contextlib
 import sys
 import time
 from collections.abc import Callable, Iterator
 
-from harness.acquisition.run_loop import Progress
+from harness.acquisition.progress import Progress
 from harness.cli.console import tell
 from harness.report.wording import duration
 
@@ -13,55 +13,66 @@ _LINE_EVERY_S = 60.0
 _REDRAW_EVERY_S = 0.1
 
 
-def _plain_lines() -> Callable[[Progress], None]:
-    last_tenth, last_s = -1, time.monotonic()
+class _PlainLines:
+    """Prints a line at each tenth of the run, and at least once a minute. It suits a log file."""
 
-    def show(progress: Progress) -> None:
-        nonlocal last_tenth, last_s
-        tenth = 10 * progress.done // max(progress.total, 1)
-        if tenth > last_tenth or time.monotonic() - last_s > _LINE_EVERY_S:
-            last_tenth, last_s = tenth, time.monotonic()
+    def __init__(self) -> None:
+        self._tenths_shown = -1
+        self._shown_at_s = time.monotonic()
+
+    def show(self, progress: Progress) -> None:
+        tenths = 10 * progress.done // max(progress.total, 1)
+        now_s = time.monotonic()
+        if tenths > self._tenths_shown or now_s - self._shown_at_s > _LINE_EVERY_S:
+            self._tenths_shown = tenths
+            self._shown_at_s = now_s
             tell(f"{progress.done:,} of {progress.total:,} values, {duration(progress.remaining_s)} left")
 
-    return show
+
+class _Bar:
+    """A progress bar. It is redrawn only between readings, so that it never paints over a prompt."""
+
+    def __init__(self) -> None:
+        import rich.console
+        import rich.progress
+
+        self._bar = rich.progress.Progress(
+            rich.progress.BarColumn(),
+            rich.progress.MofNCompleteColumn(),
+            rich.progress.TextColumn("values, {task.description} left"),
+            console=rich.console.Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._task = self._bar.add_task("")
+        self._drawn_at_s = 0.0
+
+    def show(self, progress: Progress) -> None:
+        time_left = duration(progress.remaining_s)
+        self._bar.update(self._task, completed=progress.done, total=progress.total, description=time_left)
+        if progress.done == progress.total:
+            self.remove()
+        elif time.monotonic() - self._drawn_at_s > _REDRAW_EVERY_S:
+            self._drawn_at_s = time.monotonic()
+            with contextlib.suppress(OSError):  # a closed terminal must not stop a run
+                self._bar.start()
+                self._bar.refresh()
+
+    def remove(self) -> None:
+        with contextlib.suppress(OSError):
+            self._bar.stop()
 
 
 @contextlib.contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None]]:
-    if not (sys.stderr and sys.stderr.isatty()):
-        yield _plain_lines()
+    """Yields the function that shows progress on stderr."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield _PlainLines().show
         return
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
-    from rich.progress import Progress as Bar
-
-    # Redrawn only between readings, so that it never paints over a question to the operator.
-    columns = BarColumn(), MofNCompleteColumn(), TextColumn("values, {task.description} left")
-    bar = Bar(
-        *columns,
-        console=Console(stderr=True),
-        auto_refresh=False,
-        transient=True,
-        redirect_stdout=False,
-        redirect_stderr=False,
-    )
-    task, drawn_s = bar.add_task(""), 0.0
-
-    def show(progress: Progress) -> None:
-        nonlocal drawn_s
-        bar.update(
-            task, completed=progress.done, total=progress.total, description=duration(progress.remaining_s)
-        )
-        with contextlib.suppress(OSError):
-            if progress.done == progress.total:
-                bar.stop()
-            elif time.monotonic() - drawn_s > _REDRAW_EVERY_S:
-                drawn_s = time.monotonic()
-                bar.start()
-                bar.refresh()
-
+    bar = _Bar()
     try:
-        yield show
+        yield bar.show
     finally:
-        with contextlib.suppress(OSError):
-            bar.stop()
+        bar.remove()

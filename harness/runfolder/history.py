@@ -1,152 +1,134 @@
-"""What a journal says has happened so far. The run loop and the analysis read it alike."""
+"""What a journal says has happened so far. The run loop and the analysis both read it."""
 
-import math
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
 
-from harness.quantities import QUANTITIES, Losses
-from harness.runfolder.resolved_plan import Scan
+from harness.runfolder.records import (
+    Connected,
+    DriftCheck,
+    DriftOutcome,
+    Note,
+    PowerReading,
+    Purpose,
+    Record,
+    Recovered,
+    Retry,
+    ScanFinished,
+    SessionStarted,
+    Stopped,
+    ThresholdFound,
+    ThroughputReading,
+)
+from harness.runfolder.sample import Sample, SampleKey
 from harness.sphere.directions import Direction
 
-Record = dict[str, Any]
+# Readings for these purposes become the pattern. The others are evidence about it.
+_PATTERN_PURPOSES = (Purpose.GRID, Purpose.SEARCH)
 
 
-class SampleKey(NamedTuple):
-    """Where and how one value is measured."""
+@dataclass
+class Session:
+    """One use of the bench: the first `run`, or a `resume`."""
 
-    scan: int
-    frequency_hz: float
-    direction: Direction
-    polarisation: str
-
-    def as_record(self) -> Record:
-        return {
-            "scan": self.scan,
-            "frequency_hz": self.frequency_hz,
-            "theta_deg": self.direction[0],
-            "phi_deg": self.direction[1],
-            "polarisation": self.polarisation,
-        }
-
-
-class Sample(NamedTuple):
-    """`raw` is mW at the receiver, or the tester's level in dBm at the threshold."""
-
-    raw: float
-    read_back: Direction
-    bound: bool = False  # the device failed even at the tester's highest level
-
-    def power(self, scan: Scan, spot: SampleKey) -> float:
-        """EIRP in mW, or 1/EIS in 1/mW. A bound counts as nothing, which never flatters the device."""
-        return 0.0 if self.bound else self.power_at_most(scan, spot)
-
-    def power_at_most(self, scan: Scan, spot: SampleKey) -> float:
-        loss_db = scan.path_loss[spot.polarisation].at(spot.frequency_hz)
-        return QUANTITIES[scan.quantity].power_of_reading(self.raw, Losses(loss_db))
-
-
-def _finite(value: float) -> float:
-    if not math.isfinite(value):
-        raise ValueError("a number is not finite")
-    return value
-
-
-def _spot(record: Record) -> SampleKey:
-    direction = _finite(record["theta_deg"]), _finite(record["phi_deg"])
-    return SampleKey(
-        int(record["scan"]), _finite(record["frequency_hz"]), direction, str(record["polarisation"])
-    )
-
-
-def value_of(record: Record) -> Sample:
-    raw = record["power_mw"] if record["event"] == "power" else record["level_dbm"]
-    if abs(raw) > (1e9 if record["event"] == "power" else 300):
-        raise ValueError("a reading is absurd")
-    read_back = _finite(record["read_theta_deg"]), _finite(record["read_phi_deg"])
-    return Sample(_finite(raw), read_back, bool(record.get("bound")))
+    started: SessionStarted
+    duration_s: float = 0.0  # up to its last record
 
 
 @dataclass(frozen=True)
-class DriftCheck:
-    """One visit to the reference direction. `outcome` is start, steady, drifted, refused or silent."""
+class Incident:
+    """A retry, a note or an early stop, and when it happened."""
 
-    scan: int
-    direction: Direction
-    power: float
-    change_db: float
-    spread_db: float | None
-    outcome: str
+    record: Retry | Note | Stopped
+    session: int  # counted from 1
+    clock_s: float  # since that session began
 
 
 @dataclass
 class History:
-    values: dict[SampleKey, Sample] = field(default_factory=dict)  # in the order taken
+    """The state of a run, built up one record at a time. Dicts with values of None are ordered sets."""
+
+    # The latest value for each key, in the order taken.
+    values: dict[SampleKey, Sample] = field(default_factory=dict)
+    # The directions that a beam-peak search has visited, by scan and frequency.
     searched: dict[tuple[int, float], dict[Direction, None]] = field(default_factory=dict)
-    readings: Counter[tuple[int, float, str]] = field(default_factory=Counter)
+    # How many instrument readings the values took, by scan, frequency and purpose.
+    readings: Counter[tuple[int, float, Purpose]] = field(default_factory=Counter)
+    # Readings with the device silenced, by scan, frequency and polarisation.
     noise_mw: dict[tuple[int, float, str], list[float]] = field(default_factory=dict)
     checks: list[DriftCheck] = field(default_factory=list)
-    suspects: dict[SampleKey, None] = field(default_factory=dict)  # taken before the device was found silent
+    # Values taken before the device was found silent, and not yet measured again or cleared.
+    suspects: dict[SampleKey, None] = field(default_factory=dict)
     finished_scans: set[int] = field(default_factory=set)
-    sessions: list[Record] = field(default_factory=list)
-    events: list[Record] = field(default_factory=list)
-    identities: dict[str, str] = field(default_factory=dict)
+    sessions: list[Session] = field(default_factory=list)
+    incidents: list[Incident] = field(default_factory=list)
+    identities: dict[str, str] = field(default_factory=dict)  # by the instrument's name
     dropped_calls: int = 0
 
     @property
     def chamber_time_s(self) -> float:
-        return float(sum(session["clock_s"] for session in self.sessions))
+        return float(sum(session.duration_s for session in self.sessions))
 
     @property
     def retries(self) -> int:
-        return sum(event["event"] == "retry" for event in self.events)
+        return sum(isinstance(incident.record, Retry) for incident in self.incidents)
 
-    def add(self, record: Record) -> None:
-        event = record["event"]
-        if event == "session":
-            self.sessions.append({**record, "time": str(record["time"]), "clock_s": 0.0})
-        elif self.sessions:
-            self.sessions[-1]["clock_s"] = _finite(record["clock_s"])
-        if event in ("power", "threshold", "throughput"):
-            self._add_reading(record)
-        elif event == "check":
-            self._add_check(record)
-        elif event == "connected":
-            self.identities[str(record["instrument"])] = str(record["identity"])
-        elif event == "recovered":
-            self.suspects.clear()
-        elif event == "finished":
-            self.finished_scans.add(int(record["scan"]))
-        elif event in ("retry", "note", "stopped"):
-            self.events.append({**record, "text": str(record["text"]), "session": len(self.sessions)})
+    def keys_of_scan(self, scan: int) -> list[SampleKey]:
+        """The keys of a scan's values, in the order taken."""
+        return [key for key in self.values if key.scan == scan]
 
-    def _add_reading(self, record: Record) -> None:
-        event, purpose, spot = record["event"], record["purpose"], _spot(record)
-        channel = spot.scan, spot.frequency_hz
-        self.dropped_calls += event == "throughput" and record["throughput_percent"] is None
-        if purpose == "noise":
-            self.noise_mw.setdefault((*channel, spot.polarisation), []).append(value_of(record).raw)
-        if purpose not in ("grid", "search"):
+    def add(self, record: Record, clock_s: float) -> None:
+        """Takes in one record, written `clock_s` after its session began."""
+        if isinstance(record, SessionStarted):
+            self.sessions.append(Session(record))
             return
-        if event == "throughput" or (event == "power" and spot not in self.values):
-            self.readings[*channel, purpose] += 1
-        if event != "throughput":
-            self.values.pop(spot, None)
-            self.suspects.pop(spot, None)
-            self.values[spot] = value_of(record)
-            if purpose == "search":
-                self.searched.setdefault(channel, {})[spot.direction] = None
+        if self.sessions:
+            self.sessions[-1].duration_s = clock_s
+        match record:
+            case PowerReading():
+                self._add_power(record)
+            case ThroughputReading():
+                self._add_throughput(record)
+            case ThresholdFound():
+                self._add_threshold(record)
+            case DriftCheck():
+                self._add_check(record)
+            case Connected():
+                self.identities[record.instrument] = record.identity
+            case Recovered():
+                self.suspects.clear()
+            case ScanFinished():
+                self.finished_scans.add(record.scan)
+            case Retry() | Note() | Stopped():
+                self.incidents.append(Incident(record, len(self.sessions), clock_s))
 
-    def _add_check(self, record: Record) -> None:
-        spread_db = None if record["spread_db"] is None else _finite(record["spread_db"])
-        check = DriftCheck(
-            int(record["scan"]),
-            (_finite(record["theta_deg"]), _finite(record["phi_deg"])),
-            _finite(record["power"]),
-            _finite(record["change_db"]),
-            spread_db,
-            str(record["outcome"]),
-        )
+    def _add_power(self, record: PowerReading) -> None:
+        key = record.key
+        if record.purpose is Purpose.NOISE:
+            noise_mw = self.noise_mw.setdefault((key.scan, key.frequency_hz, key.polarisation), [])
+            noise_mw.append(record.power_mw)
+        elif record.purpose in _PATTERN_PURPOSES:
+            if key not in self.values:  # a reading that replaces another is not counted twice
+                self.readings[key.scan, key.frequency_hz, record.purpose] += 1
+            self._set_value(key, record.sample, record.purpose)
+
+    def _add_throughput(self, record: ThroughputReading) -> None:
+        if record.throughput_percent is None:
+            self.dropped_calls += 1
+        if record.purpose in _PATTERN_PURPOSES:
+            self.readings[record.key.scan, record.key.frequency_hz, record.purpose] += 1
+
+    def _add_threshold(self, record: ThresholdFound) -> None:
+        if record.purpose in _PATTERN_PURPOSES:
+            self._set_value(record.key, record.sample, record.purpose)
+
+    def _set_value(self, key: SampleKey, sample: Sample, purpose: Purpose) -> None:
+        self.values.pop(key, None)  # so that a value measured again moves to the end
+        self.values[key] = sample
+        self.suspects.pop(key, None)
+        if purpose is Purpose.SEARCH:
+            self.searched.setdefault((key.scan, key.frequency_hz), {})[key.direction] = None
+
+    def _add_check(self, check: DriftCheck) -> None:
         self.checks.append(check)
-        if check.outcome == "silent":
-            self.suspects = {spot: None for spot in self.values if spot.scan == check.scan}
+        if check.outcome is DriftOutcome.SILENT:
+            self.suspects = dict.fromkeys(self.keys_of_scan(check.scan))

@@ -8,42 +8,68 @@ from pathlib import Path
 
 from harness.errors import InputError
 from harness.formats.text import read_bytes
-from harness.runfolder.history import History, Record
+from harness.runfolder.history import History
+from harness.runfolder.records import RECORD_TYPES, Record, StoredFields, finite
 from harness.runfolder.resolved_plan import RUN_FORMAT
 
 MAX_JOURNAL_BYTES = 2_000_000_000
-_encode = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
+
+_TYPES_BY_EVENT = {record_type.event: record_type for record_type in RECORD_TYPES}
+_ENCODER = json.JSONEncoder(allow_nan=False, separators=(",", ":"))
+_NOT_JSON = (json.JSONDecodeError, UnicodeDecodeError)
+_DAMAGE = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
 
 
 @dataclass(frozen=True)
 class JournalContents:
+    """What was read from a journal file."""
+
     history: History
-    digests: dict[str, str]
-    whole_bytes: int  # up to the end of the last whole record
+    digests: dict[str, str]  # the SHA-256 of each input file in the run folder, by its name
+    whole_bytes: int  # the file's length up to the end of the last whole record
+
+
+def _line(fields: StoredFields) -> bytes:
+    return (_ENCODER.encode(fields) + "\n").encode()
 
 
 def header_line(digests: dict[str, str]) -> bytes:
-    return (_encode({"format": RUN_FORMAT, "event": "start", "sha256": digests}) + "\n").encode()
+    """The journal's first line, which ties it to the run folder's input files."""
+    return _line({"format": RUN_FORMAT, "event": "start", "sha256": digests})
+
+
+def _read_header(path: Path, fields: StoredFields) -> dict[str, str]:
+    """Returns the digests, unless the format is too new to read."""
+    if fields["format"] > RUN_FORMAT:
+        raise InputError.at(path, 1, f"run format {fields['format']} needs a newer ota-harness")
+    return dict(fields["sha256"])
+
+
+def _read_record(history: History, fields: StoredFields) -> None:
+    """Adds a stored record to the history. An event that this version does not know is skipped."""
+    record_type = _TYPES_BY_EVENT.get(fields["event"])
+    if record_type is not None:
+        history.add(record_type.from_stored(fields), finite(fields["clock_s"]))
 
 
 def read_journal(path: Path) -> JournalContents:
-    """Only the last line may be damaged, as a crash or a full disk leaves it."""
+    """Reads a journal. Only its last line may be damaged, as a crash or a full disk leaves it."""
+    # Whatever follows the last line end was cut short.
     lines = read_bytes(path, MAX_JOURNAL_BYTES).split(b"\n")[:-1]
-    history, digests, whole_bytes = History(), {}, 0
+    history = History()
+    digests: dict[str, str] = {}
+    whole_bytes = 0
     for number, line in enumerate(lines, 1):
         try:
-            if line.strip():
-                record = json.loads(line)
-                if number > 1:
-                    history.add(record)
-                elif record["format"] > RUN_FORMAT:
-                    raise InputError.at(path, 1, f"run format {record['format']} needs a newer ota-harness")
-                else:
-                    digests = dict(record["sha256"])
+            if line.strip() and number == 1:
+                digests = _read_header(path, json.loads(line))
+            elif line.strip():
+                _read_record(history, json.loads(line))
         except InputError:
             raise
-        except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
-            if 1 < number == len(lines) and isinstance(error, json.JSONDecodeError | UnicodeDecodeError):
+        except _DAMAGE as error:
+            is_last_record = number > 1 and number == len(lines)
+            if is_last_record and isinstance(error, _NOT_JSON):
                 break
             raise InputError.at(path, number, f"this record is damaged ({error})") from None
         whole_bytes += len(line) + 1
@@ -53,25 +79,30 @@ def read_journal(path: Path) -> JournalContents:
 
 
 class Journal:
-    def __init__(self, path: Path, stored: JournalContents, clock_s: Callable[[], float]) -> None:
-        self.history, self._clock_s, self._began_s = stored.history, clock_s, clock_s()
-        self._file = path.open("r+b", buffering=0)
-        self._file.truncate(stored.whole_bytes)
-        self._file.seek(stored.whole_bytes)
-        self._torn = False
+    """A journal that is open for one session. `history` follows every record that is written."""
 
-    def write(self, event: str, **fields: object) -> Record:
-        if self._torn:  # more would bury the torn line in the middle
-            raise OSError("the journal's last line is torn")
-        record = {"event": event, **fields, "clock_s": round(self._clock_s() - self._began_s, 3)}
-        line = memoryview((_encode(record) + "\n").encode())
-        self._torn = True
-        while line:
-            line = line[self._file.write(line) :]
+    def __init__(self, path: Path, stored: JournalContents, clock_s: Callable[[], float]) -> None:
+        self.history = stored.history
+        self._clock_s = clock_s
+        self._began_s = clock_s()
+        self._last_line_is_partial = False
+        self._file = path.open("r+b", buffering=0)
+        self._file.truncate(stored.whole_bytes)  # drops a line that a crash cut short
+        self._file.seek(stored.whole_bytes)
+
+    def write(self, record: Record) -> None:
+        """Appends a record, and returns when it is on the disk."""
+        if self._last_line_is_partial:  # more lines would leave the damage in the middle of the file
+            raise OSError("the journal's last line is incomplete")
+        clock_s = round(self._clock_s() - self._began_s, 3)
+        unwritten = memoryview(_line({"event": record.event, **record.to_stored(), "clock_s": clock_s}))
+        self._last_line_is_partial = True
+        while unwritten:
+            written = self._file.write(unwritten)
+            unwritten = unwritten[written:]
         os.fsync(self._file.fileno())
-        self._torn = False
-        self.history.add(record)
-        return record
+        self._last_line_is_partial = False
+        self.history.add(record, clock_s)
 
     def close(self) -> None:
         self._file.close()

@@ -1,0 +1,168 @@
+"""How long a scan takes on a bench, worked out from the bench file alone."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from drivers.roles import Positioner
+from harness.acquisition.methods.method import Method, step_time_s
+from harness.config.bench import Bench
+from harness.config.geometry import axis_angles
+from harness.quantities import POLARISATIONS
+from harness.runfolder.resolved_plan import Reference
+from harness.sphere.directions import Direction, floats, mean_spacing_deg
+from harness.sphere.peak_search import TYPICAL_SEARCH_POINTS
+
+# A scan is three nested loops. Their nesting lists them with the outermost first.
+Loop = Literal["point", "polarisation", "frequency"]
+Nesting = tuple[Loop, ...]
+
+_NO_MOVE_S = 1e-6  # an axis with less than this to travel stays still
+
+# A rough model of a beam-peak search: small steps around a lobe, and a few long moves between lobes.
+_SEARCH_STEP_PER_GRID_SPACING = 0.5
+_LONGEST_SEARCH_STEP_DEG = 30.0
+_MOVES_BETWEEN_LOBES = 8
+_TYPICAL_MOVE_BETWEEN_LOBES = ((90.0, 0.0), (60.0, 60.0))
+
+
+def loop_sizes(route: Sequence[Direction], frequencies_hz: Sequence[float]) -> dict[Loop, int]:
+    """The number of steps in each loop of a scan."""
+    return {"point": len(route), "polarisation": len(POLARISATIONS), "frequency": len(frequencies_hz)}
+
+
+class MoveTimer:
+    """Times a positioner's moves. A direction of None is where it starts: at zero, or the nearest limit."""
+
+    def __init__(self, bench: Bench) -> None:
+        driver = bench.instruments["positioner"].driver
+        assert issubclass(driver, Positioner)
+        self._driver = driver
+        self._settings = bench.positioner
+
+    def axis_times_s(self, direction: Direction | None) -> tuple[float, float]:
+        """The theta and phi axes' angles over their speeds. A difference of two is an axis's travel time."""
+        settings = self._settings
+        angles_deg = None
+        if direction is not None:
+            angles_deg = axis_angles(settings, direction)
+        if angles_deg is None:
+            angles_deg = {name: min(max(0.0, axis.min), axis.max) for name, axis in settings.axes.items()}
+        return angles_deg["theta"] / settings.theta.speed, angles_deg["phi"] / settings.phi.speed
+
+    def move_s(self, travel_times_s: Sequence[float]) -> float:
+        """The time for one move and its settling, given the travel time of each axis."""
+        moving_axes = sum(time_s > _NO_MOVE_S for time_s in travel_times_s)
+        if moving_axes == 0:
+            return 0.0
+        moving_s = self._driver.move_time_s(self._settings, max(travel_times_s), moving_axes)
+        return moving_s + self._settings.settle
+
+    def path_s(self, directions: Sequence[Direction | None]) -> float:
+        """The time to go from the first direction to the last, stopping at each."""
+        times_s = floats([self.axis_times_s(direction) for direction in directions])
+        moves = np.abs(np.diff(times_s, axis=0)).tolist()
+        return sum(self.move_s(travel_times_s) for travel_times_s in moves)
+
+
+class ScanTimer:
+    """Times one scan along one route, for any nesting of its loops."""
+
+    def __init__(self, method: Method, route: Sequence[Direction], moves: MoveTimer) -> None:
+        self._method = method
+        self._scan = method.scan
+        self._reference = method.plan.reference
+        self._timing = method.timing()
+        self._route = route
+        self._moves = moves
+        self._sizes = loop_sizes(route, method.scan.frequencies_hz)
+        self._repolarise_s = self._polarisation_change_s(method.bench)
+        # The time to step once through each loop, without measuring.
+        self._pass_s: dict[Loop, float] = {
+            "point": moves.path_s(route),
+            "polarisation": self._repolarise_s,
+            "frequency": self._timing.retune_s * (self._sizes["frequency"] - 1),
+        }
+
+    def changes_s(self, nesting: Nesting) -> float:
+        """The time that depends on the nesting: moving, switching, retuning, and checks before retuning."""
+        time_s = sum(self._passes(nesting, loop) * self._pass_s[loop] for loop in nesting)
+        if self._reference is not None and nesting[-1] != "frequency":
+            retunes = self._passes(nesting, "frequency") * (self._sizes["frequency"] - 1)
+            time_s += retunes * self._check_before_retuning_s(nesting, self._reference)
+        return time_s
+
+    def total_s(self, nesting: Nesting, begins_at: Direction | None) -> float:
+        """The time for the whole scan."""
+        values_s = math.prod(self._sizes.values()) * self._timing.value_s
+        first_setting_s = self._timing.retune_s + self._repolarise_s
+        return (
+            self.changes_s(nesting)
+            + values_s
+            + first_setting_s
+            + self._noise_floor_s()
+            + self._peak_searches_s()
+            + self._start_and_end_s(nesting, begins_at)
+        )
+
+    def last_point(self, nesting: Nesting) -> Direction:
+        """Where the grid ends. Passes go to and fro, so an even number ends at the first point."""
+        if self._passes(nesting, "point") % 2:
+            return self._route[-1]
+        return self._route[0]
+
+    def _passes(self, nesting: Nesting, loop: Loop) -> int:
+        """How many times a loop runs: once for each step of the loops outside it."""
+        outer_loops = nesting[: nesting.index(loop)]
+        return math.prod(self._sizes[outer] for outer in outer_loops)
+
+    def _polarisation_change_s(self, bench: Bench) -> float:
+        probe = bench.positioner.probe
+        if probe is not None:
+            return self._moves.move_s([abs(probe.theta - probe.phi) / probe.speed])
+        if self._timing.uses_switch:
+            return step_time_s(bench, "switch", "settle")
+        return 0.0
+
+    def _both_polarisations_s(self, repeats: int = 1) -> float:
+        """The time to take a value in each polarisation, without moving."""
+        return len(POLARISATIONS) * repeats * self._timing.value_s + self._repolarise_s
+
+    def _check_before_retuning_s(self, nesting: Nesting, reference: Reference) -> float:
+        """The mean time of a drift check between two spheres, with the trip there and back."""
+        route = self._route
+        # Two passes along the route for each frequency end where they began. One ends at each end in turn.
+        two_passes = nesting == ("frequency", "polarisation", "point")
+        ends = [route[0]] if two_passes else [route[-1], route[0]]
+        trip_s = sum(2 * self._moves.path_s([end, reference.direction]) for end in ends) / len(ends)
+        if nesting[0] == "frequency":
+            return trip_s + self._both_polarisations_s()
+        return trip_s + self._timing.value_s
+
+    def _noise_floor_s(self) -> float:
+        if self._timing.noise_floor_s is None:
+            return 0.0
+        return self._timing.noise_floor_s + self._repolarise_s
+
+    def _peak_searches_s(self) -> float:
+        searches = len(self._scan.search_frequencies_hz)
+        if searches == 0:
+            return 0.0
+        spacing_deg = mean_spacing_deg(len(self._scan.grid))
+        step_deg = min(_SEARCH_STEP_PER_GRID_SPACING * spacing_deg, _LONGEST_SEARCH_STEP_DEG)
+        step_s = self._moves.path_s([(90, 0), (90 - step_deg, step_deg)])
+        points_s = TYPICAL_SEARCH_POINTS * (step_s + self._both_polarisations_s())
+        between_lobes_s = _MOVES_BETWEEN_LOBES * self._moves.path_s(_TYPICAL_MOVE_BETWEEN_LOBES)
+        return searches * (points_s + between_lobes_s + self._timing.retune_s)
+
+    def _start_and_end_s(self, nesting: Nesting, begins_at: Direction | None) -> float:
+        """The time to reach the first point, and for the first and last drift checks with their moves."""
+        reference = self._reference
+        if reference is None:
+            return self._moves.path_s([begins_at, self._route[0]])
+        check_s = self._both_polarisations_s(self._method.reference_repeats(reference.repeats))
+        start_s = check_s + self._moves.path_s([begins_at, reference.direction, self._route[0]])
+        end_s = check_s + self._moves.path_s([self.last_point(nesting), reference.direction])
+        return start_s + end_s

@@ -1,0 +1,165 @@
+"""One session on the bench, for a new run or a resumed one: measure, make the bench safe, write results."""
+
+import contextlib
+import errno
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from drivers.faults import InstrumentFault, LinkFault
+from harness.acquisition.connections import Connection, open_real, open_simulated
+from harness.acquisition.interrupts import StopRequest
+from harness.acquisition.methods.call import CallKeeper
+from harness.acquisition.methods.method import OpenBench
+from harness.acquisition.progress import Progress
+from harness.acquisition.run_loop import RunLoop, instruments_needed
+from harness.acquisition.schedule import Schedule, plan_schedules
+from harness.acquisition.station import Station
+from harness.acquisition.traffic import logging_traffic_to
+from harness.analysis.outcome import Outcome
+from harness.analysis.run_analysis import analyse_run
+from harness.api.saving import save_results
+from harness.config.bench import Bench
+from harness.errors import BenchError, Interrupted, resume_command
+from harness.report.result_files import software_versions
+from harness.runfolder.folder import JOURNAL
+from harness.runfolder.journal import Journal, JournalContents
+from harness.runfolder.records import Note, SessionStarted, Stopped
+from harness.runfolder.resolved_plan import ResolvedPlan
+
+TRAFFIC_LOG = "traffic.log"
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """The caller's choices for one session. None of them is stored with the run."""
+
+    html: bool = True
+    log_traffic: bool = False
+    accept_drift: bool = False
+    python_warnings: bool = False  # whether a result file that cannot be written gives a Python warning
+    on_progress: Callable[[Progress], None] = lambda progress: None
+    on_outcome: Callable[[Outcome], None] = lambda outcome: None  # also called for a run that stops early
+
+
+@dataclass(frozen=True)
+class OpenRun:
+    """A run folder that this process has locked, and what it holds."""
+
+    folder: Path
+    plan: ResolvedPlan
+    stored: JournalContents
+
+
+def open_connection(plan: ResolvedPlan, bench: Bench, earlier_sessions: int) -> Connection:
+    """Opens the real bench or its simulation, as the run was started. No instrument is contacted yet."""
+    if not plan.on_simulator:
+        return open_real(bench)
+    frequencies_hz = [frequency_hz for scan in plan.scans for frequency_hz in scan.frequencies_hz]
+    return open_simulated(bench, frequencies_hz, passive=plan.feed_dbm is not None, session=earlier_sessions)
+
+
+def analyse_and_save(run: OpenRun, options: RunOptions) -> Outcome:
+    """Computes the results so far, and writes them. Only a complete run gets an HTML report."""
+    outcome = analyse_run(run.plan, run.stored.history, run.folder)
+    save_results(
+        outcome,
+        run.folder,
+        html=options.html and outcome.result.status == "complete",
+        python_warnings=options.python_warnings,
+        advice="The readings are safe; ota-harness report writes it again",
+    )
+    return outcome
+
+
+def run_session(run: OpenRun, bench: Bench, connection: Connection, options: RunOptions) -> Outcome:
+    """Measures what the run lacks, and writes its results.
+
+    If it stops early, it writes the partial results and raises BenchError or Interrupted.
+    """
+    try:
+        _BenchSession(run, bench, connection, options).measure()
+    except (BenchError, Interrupted):
+        with contextlib.suppress(Exception, KeyboardInterrupt):  # the reason for stopping matters more
+            options.on_outcome(analyse_and_save(run, options))
+        raise
+    outcome = analyse_and_save(run, options)
+    options.on_outcome(outcome)
+    return outcome
+
+
+class _BenchSession:
+    """The part of a session that uses the instruments."""
+
+    def __init__(self, run: OpenRun, bench: Bench, connection: Connection, options: RunOptions) -> None:
+        self._run = run
+        self._bench = bench
+        self._connection = connection
+        self._options = options
+        self._stop_request = StopRequest()
+        self._safety_problems: list[str] = []  # what the shut-down could not make safe
+
+    def measure(self) -> None:
+        """However this ends, motion is stopped, RF is off and every instrument is closed."""
+        run = self._run
+        journal = None
+        with contextlib.ExitStack() as stack:
+            try:
+                stack.enter_context(self._stop_request.listening())
+                schedules = plan_schedules(run.plan, self._bench)
+                journal = Journal(run.folder / JOURNAL, run.stored, self._connection.clock.now)
+                stack.callback(journal.close)
+                began = datetime.now().astimezone().isoformat(timespec="seconds")
+                journal.write(SessionStarted(began, software_versions(), self._bench.document.data))
+                if self._options.log_traffic:
+                    stack.enter_context(logging_traffic_to(run.folder / TRAFFIC_LOG))
+                self._run_loop_and_shut_down(schedules, journal)
+            except (InstrumentFault, OSError, KeyboardInterrupt) as error:
+                if journal is not None:
+                    self._record_stop(journal, error)
+                raise self._stop_error(error) from error
+
+    def _run_loop_and_shut_down(self, schedules: list[Schedule], journal: Journal) -> None:
+        plan = self._run.plan
+        station = Station(self._bench, self._connection, instruments_needed(plan, self._bench), journal.write)
+        try:
+            open_bench = OpenBench(station, CallKeeper(station), journal, self._stop_request.check)
+            RunLoop(plan, schedules, open_bench, self._options.on_progress).run(self._options.accept_drift)
+        finally:
+            # An earlier session may have crashed with a source on, even one that this session never reached.
+            is_resumed = len(journal.history.sessions) > 1
+            self._safety_problems = station.shut_down(rf_may_be_on=is_resumed)
+        for problem in self._safety_problems:
+            journal.write(Note(problem))
+
+    def _record_stop(self, journal: Journal, error: BaseException) -> None:
+        with contextlib.suppress(OSError):  # the journal itself may be what failed
+            journal.write(Stopped("; ".join([_stop_cause(error), *self._safety_problems])))
+
+    def _stop_error(self, error: BaseException) -> BenchError | Interrupted:
+        """The error that tells the operator why the run stopped, and how to continue."""
+        folder = self._run.folder
+        lines = [
+            _stop_cause(error),
+            *self._safety_problems,
+            f"Every reading so far is kept. To continue: {resume_command(folder)}",
+        ]
+        if isinstance(error.__cause__, LinkFault):
+            lines.append(
+                "If the instrument's address has changed, add --bench with a bench file that has the new one."
+            )
+        if isinstance(error, KeyboardInterrupt):
+            return Interrupted("\n".join(lines), folder)
+        return BenchError("\n".join(lines), folder)
+
+
+def _stop_cause(error: BaseException) -> str:
+    if isinstance(error, KeyboardInterrupt):
+        return "Interrupted"
+    if not isinstance(error, OSError):
+        return f"Stopped: {error}"
+    cause = f"Stopped: the run folder cannot be written ({error})"
+    if error.errno == errno.ENOSPC:
+        cause += ". Is the disk full?"
+    return cause

@@ -1,0 +1,120 @@
+"""Resumes a run, after checking that nothing has changed that would alter its readings."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from harness.analysis.outcome import Outcome
+from harness.api.bench_session import OpenRun, RunOptions, analyse_and_save, open_connection, run_session
+from harness.api.preparing import bench_path
+from harness.config.bench import Bench, read_bench
+from harness.config.document import raise_input_errors, read_document
+from harness.errors import InputError
+from harness.runfolder.folder import BENCH, PLAN, check_is_run, check_unchanged, locked, open_run
+from harness.runfolder.resolved_plan import ResolvedPlan
+
+logger = logging.getLogger(__name__)
+
+# The bench keys that may differ on resuming. None of them changes what is measured.
+_KEYS_THAT_MAY_CHANGE = {
+    "simulation",
+    # How an instrument is reached
+    "visa",
+    "resource",
+    "timeout",
+    "retries",
+    "identity",
+    "dialect",
+    "acknowledge",
+    "write_termination",
+    "read_termination",
+    "write_pause",
+    "baud_rate",
+    # Motion and timing
+    "speed",
+    "settle",
+    "poll",
+    "stall_time",
+    "tolerance",
+    "attach_timeout",
+    "reading_time",
+    "retune",
+    "operator_time",
+    "subframe_time",
+    # Ranges, which may be what stopped the run
+    "min_level",
+    "overload_check",
+    "attenuation",
+    "reference_level",
+}
+
+
+def resume_run(
+    folder: Path, bench_name: str | Path | None, stored_plan: bool, options: RunOptions
+) -> Outcome:
+    """Measures what a run lacks. A complete run only has its results written again.
+
+    `bench_name` replaces the run's own copy of the bench. `stored_plan` goes on with the run's copy of the
+    plan, even if the original has been edited.
+    """
+    check_is_run(folder)
+    with locked(folder):
+        plan, stored = open_run(folder)
+        run = OpenRun(folder, plan, stored)
+        history = stored.history
+        if len(history.finished_scans) == len(plan.scans):
+            outcome = analyse_and_save(run, options)
+            if outcome.result.status == "complete":
+                options.on_outcome(outcome)
+                return outcome
+            history.finished_scans.clear()  # readings have gone from the journal, so look for the gaps
+
+        for name in (PLAN, *plan.inputs.values()):
+            check_unchanged(folder, name, stored)
+        if not stored_plan:
+            _check_original_plan(plan)
+        bench = _read_same_bench(run, bench_name)
+        connection = open_connection(plan, bench, earlier_sessions=len(history.sessions))
+        logger.info("Resuming %s with %s values already measured", folder, f"{len(history.values):,}")
+        return run_session(run, bench, connection, options)
+
+
+def _check_original_plan(plan: ResolvedPlan) -> None:
+    """Refuses to go on if the plan file has been edited, since whoever edited it expects that to count."""
+    path = Path(plan.plan_path)
+    try:
+        content_now = read_document(path).data
+    except InputError:
+        return  # moved, or on another machine: the run folder stands alone
+    if content_now != plan.plan:
+        cause = (
+            "the plan has changed since the run began. Start a new run, "
+            "or finish this one as it was with --stored-plan"
+        )
+        raise InputError.at(path, None, cause)
+
+
+def _read_same_bench(run: OpenRun, bench_name: str | Path | None) -> Bench:
+    """Reads the bench, with the run's copies of its files. Refuses one that measures differently."""
+    path = run.folder / BENCH if bench_name is None else bench_path(bench_name)
+    copies = {name: run.folder / copy_name for name, copy_name in run.plan.inputs.items()}
+    bench = read_bench(path, copies)
+    place = _first_forbidden_change(run.plan.bench, bench.document.data)
+    if place:
+        cause = "this has changed since the run began; only addresses, timing and the like may"
+        bench.document.add_error(place, cause)
+    raise_input_errors(bench.document)
+    return bench
+
+
+def _first_forbidden_change(before: Any, after: Any, place: tuple[str, ...] = ()) -> tuple[str, ...] | None:
+    """The keys that lead to the first difference that matters between two bench files, or None."""
+    if not (isinstance(before, dict) and isinstance(after, dict)):
+        return None if before == after else place
+    for key in before | after:
+        if key in _KEYS_THAT_MAY_CHANGE:
+            continue
+        changed_place = _first_forbidden_change(before.get(key), after.get(key), (*place, key))
+        if changed_place is not None:
+            return changed_place
+    return None

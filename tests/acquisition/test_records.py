@@ -1,0 +1,89 @@
+"""The journal's stored format. The lines are written out here, since old run folders depend on each byte."""
+
+import json
+
+import pytest
+
+from harness.errors import InputError
+from harness.runfolder import records
+from harness.runfolder.journal import Journal, header_line, read_journal
+from harness.runfolder.records import DriftOutcome, Purpose
+from harness.runfolder.sample import SampleKey
+
+KEY = SampleKey(scan=1, frequency_hz=2e9, direction=(30.0, 60.0), polarisation="phi")
+PLACE = '"scan":1,"frequency_hz":2000000000.0,"theta_deg":30.0,"phi_deg":60.0'
+STORED_KEY = f'{PLACE},"polarisation":"phi"'
+READ_BACK = (30.1, 59.9)
+STORED_READ_BACK = '"read_theta_deg":30.1,"read_phi_deg":59.9'
+
+# Each record, and its line without the braces and the clock.
+EXAMPLES = [
+    (
+        records.SessionStarted(time="2026-01-05T10:00:00+00:00", versions="v1", bench={"path_loss": 50}),
+        '"event":"session","time":"2026-01-05T10:00:00+00:00","versions":"v1","bench":{"path_loss":50}',
+    ),
+    (
+        records.Connected(instrument="receiver", identity="Maker,Model"),
+        '"event":"connected","instrument":"receiver","identity":"Maker,Model"',
+    ),
+    (
+        records.PowerReading(Purpose.GRID, KEY, power_mw=0.25, read_back=READ_BACK),
+        f'"event":"power","purpose":"grid",{STORED_KEY},"power_mw":0.25,{STORED_READ_BACK}',
+    ),
+    (
+        records.ThroughputReading(Purpose.SEARCH, KEY, level_dbm=-50.5, throughput_percent=None),
+        f'"event":"throughput","purpose":"search",{STORED_KEY},"level_dbm":-50.5,"throughput_percent":null',
+    ),
+    (
+        records.ThresholdFound(Purpose.REFERENCE, KEY, level_dbm=-20.0, bound=True, read_back=READ_BACK),
+        f'"event":"threshold","purpose":"reference",{STORED_KEY},"level_dbm":-20.0,"bound":true,'
+        f"{STORED_READ_BACK}",
+    ),
+    (
+        records.DriftCheck(
+            1, 2e9, KEY.direction, power=3.0, change_db=-0.5, spread_db=0.1, outcome=DriftOutcome.STEADY
+        ),
+        f'"event":"check",{PLACE},"power":3.0,"change_db":-0.5,"spread_db":0.1,"outcome":"steady"',
+    ),
+    (records.Recovered(), '"event":"recovered"'),
+    (records.ScanFinished(scan=1), '"event":"finished","scan":1'),
+    (
+        records.Retry(instrument="switch", text="no reply"),
+        '"event":"retry","instrument":"switch","text":"no reply"',
+    ),
+    (records.Note(text="a warning"), '"event":"note","text":"a warning"'),
+    (records.Stopped(text="Interrupted"), '"event":"stopped","text":"Interrupted"'),
+]
+LINES = {record.event: "{" + fields + ',"clock_s":0.0}' for record, fields in EXAMPLES}
+
+
+@pytest.fixture
+def path(tmp_path):
+    path = tmp_path / "journal.jsonl"
+    path.write_bytes(header_line({"plan.yaml": "0"}))
+    return path
+
+
+def test_every_type_of_record_has_an_example():
+    assert {type(record) for record, _ in EXAMPLES} == set(records.RECORD_TYPES)
+
+
+@pytest.mark.parametrize("record", [record for record, _ in EXAMPLES], ids=lambda record: record.event)
+def test_a_record_is_stored_as_declared_and_read_back(path, record):
+    journal = Journal(path, read_journal(path), clock_s=lambda: 0.0)
+    journal.write(record)
+    journal.close()
+    _header, line = path.read_text().splitlines()
+    assert line == LINES[record.event]
+    assert type(record).from_stored(json.loads(line)) == record
+    assert read_journal(path).history == journal.history
+
+
+@pytest.mark.parametrize(
+    ("sound", "damaged"), [("0.25", "NaN"), ("0.25", "1e12"), ("0.25", '"x"'), ('"grid"', '"gird"')]
+)
+def test_an_impossible_field_is_named_as_damage(path, sound, damaged):
+    with path.open("a") as file:
+        file.write(LINES["power"].replace(sound, damaged) + "\n")
+    with pytest.raises(InputError, match="line 2: this record is damaged"):
+        read_journal(path)
