@@ -1,3 +1,5 @@
+"""Different chambers, grids and orders, the time estimate, and calibration."""
+
 import itertools
 
 import numpy as np
@@ -5,11 +7,14 @@ import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
-from tests.support import BENCH, COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, instrument, journal, positioner
+from tests.acquisition.evidence import commands_sent, grid_records
+from tests.support import AXES, BENCH, COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, instrument, positioner
 
 FINE = {"type": "constant-step", "step": 15}
 CHARGED = {"type": "charged-particle", "points": 140}
-THREE = ["2 GHz", "2.5 GHz", "3 GHz"]
+THREE_FREQUENCIES = ["2 GHz", "2.5 GHz", "3 GHz"]
+POINTS = 5 * 12 + 2  # of the default 30 degree grid: five rings of twelve, and the poles
+DIPOLE_DIRECTIVITY_DBI = 1.761  # 10 log10(1.5)
 ARRAY = {"dut": {"pattern": "3gpp-8x2", "orientation": [10, 50, 200]}}
 CHAMBERS = {
     "half a turn of phi": {
@@ -37,13 +42,17 @@ CHAMBERS = {
 
 
 def raw_readings(run):
-    grid = [record for record in journal(run.folder, "power") if record["purpose"] == "grid"]
-    return {(r["theta_deg"], r["phi_deg"], r["polarisation"]): r["power_mw"] for r in grid}
+    """The power at each theta, phi and polarisation, in the order taken."""
+    return {
+        (record["theta_deg"], record["phi_deg"], record["polarisation"]): record["power_mw"]
+        for record in grid_records(run.folder)
+    }
 
 
 @pytest.mark.parametrize("chamber", CHAMBERS.values(), ids=CHAMBERS)
 def test_every_chamber_sees_the_same_pattern(lab, chamber):
-    plain, other = (raw_readings(lab.run(simulation=ARRAY, **changes)) for changes in ({}, chamber))
+    plain = raw_readings(lab.run(simulation=ARRAY))
+    other = raw_readings(lab.run(simulation=ARRAY, **chamber))
     assert other == pytest.approx(plain, rel=1e-5, abs=1e-20)
 
 
@@ -65,30 +74,28 @@ def test_every_chamber_sees_the_same_pattern(lab, chamber):
     ids=lambda grid: grid["type"],
 )
 def test_every_grid_with_both_poles_out_of_reach(lab, grid, policy):
-    plan, bench = (
-        lab.plan(grid=grid, unreachable=policy),
-        lab.bench(positioner=positioner(theta={"min": 15, "max": 160})),
-    )
+    plan = lab.plan(grid=grid, unreachable=policy)
+    bench = lab.bench(positioner=positioner(theta={"min": 15, "max": 160}))
     (result,) = lab.json(
         "run", plan, "--bench", bench, "--simulate", "--no-html", "--log-traffic", "--out", "run"
     )["results"]
-    commanded = [
-        float(line.split()[-1].strip("'"))
-        for line in (lab.folder / "run/traffic.log").read_text().splitlines()
-        if "1A:SK" in line
-    ]
+    theta_seeks = [command for command in commands_sent(lab.folder / "run") if "1A:SK" in command]
+    commanded = [float(command.split()[-1]) for command in theta_seeks]
     assert 15 <= min(commanded) < max(commanded) <= 160
     assert result["filled"]
     assert result["value"] == pytest.approx(20, abs=min(0.1, result["uncertainty"]["expanded_db"]))
     assert {one["unreachable"] for one in result["alternatives"]} == {"extrapolate", "renormalise"}
 
 
-@pytest.mark.parametrize(("grid", "most"), [(CHARGED, 1.15), (FINE, 1.05)])
-def test_the_route_is_near_the_spanning_tree(lab, grid, most):
-    times_s = np.array(lab.json("check", lab.plan(grid=grid), "--bench", lab.bench())["route"]) / (10, 20)
+@pytest.mark.parametrize(("grid", "points", "worst_ratio"), [(CHARGED, 140, 1.15), (FINE, 11 * 24 + 2, 1.05)])
+def test_the_route_is_near_the_spanning_tree(lab, grid, points, worst_ratio):
+    """No route can be shorter than the minimum spanning tree. A move takes its slower axis's time."""
+    route_deg = np.array(lab.json("check", lab.plan(grid=grid), "--bench", lab.bench())["route"])
+    times_s = route_deg / (AXES["theta"]["speed"], AXES["phi"]["speed"])
+    route_s = np.abs(np.diff(times_s, axis=0)).max(axis=1).sum()
     tree_s = minimum_spanning_tree(cdist(times_s, times_s, "chebyshev")).sum()
-    assert len(np.unique(times_s, axis=0)) == grid.get("points", 266)
-    assert np.abs(np.diff(times_s, axis=0)).max(axis=1).sum() <= most * tree_s
+    assert len(np.unique(times_s, axis=0)) == points
+    assert route_s <= worst_ratio * tree_s
 
 
 def test_cut_by_cut(lab):
@@ -109,32 +116,36 @@ def test_cut_by_cut(lab):
         ({}, {"positioner": positioner("maturo-ncd")}),
         ({}, {"positioner": positioner("rotctld")}),
         ({}, {"positioner": positioner("manual")}),
-        ({"frequencies": THREE}, {"dut": "manual"}),
-        ({"frequencies": THREE}, {"dut": "tester", "tester": TESTER}),
+        ({"frequencies": THREE_FREQUENCIES}, {"dut": "manual"}),
+        ({"frequencies": THREE_FREQUENCIES}, {"dut": "tester", "tester": TESTER}),
         *(({}, chamber) for chamber in CHAMBERS.values()),
     ],
 )
 def test_the_estimate_is_within_5_percent(lab, plan, bench):
-    checked, run = lab.json("check", lab.plan(**plan), "--bench", lab.bench(**bench)), lab.run(plan, **bench)
+    checked = lab.json("check", lab.plan(**plan), "--bench", lab.bench(**bench))
+    run = lab.run(plan, **bench)
     assert checked["estimated_s"] == pytest.approx(run.chamber_time_s, rel=0.05)
-    assert checked["route"] == [list(at) for at in dict.fromkeys(key[:2] for key in raw_readings(run))]
+    visited = dict.fromkeys((theta, phi) for theta, phi, _ in raw_readings(run))
+    assert checked["route"] == [list(direction) for direction in visited]
 
 
 def changes(run, key):
-    values = [record[key] for record in journal(run.folder, "power") if record["purpose"] == "grid"]
+    """How often a field changes from one reading to the next."""
+    values = [record[key] for record in grid_records(run.folder)]
     return len(list(itertools.groupby(values))) - 1
 
 
 def test_the_order_follows_what_is_slow(lab):
-    quick = lab.run({"frequencies": THREE}, dut=TEMPLATES["dut"])
-    assert (changes(quick, "polarisation"), changes(quick, "frequency_hz")) == (62, 62 * 2 * 2)
-    assert changes(lab.run({"frequencies": THREE}, dut="manual"), "frequency_hz") == 2
+    quick = lab.run({"frequencies": THREE_FREQUENCIES}, dut=TEMPLATES["dut"])
+    assert changes(quick, "polarisation") == POINTS
+    assert changes(quick, "frequency_hz") == POINTS * 2 * 2  # two retunes in each of two polarisations
+    assert changes(lab.run({"frequencies": THREE_FREQUENCIES}, dut="manual"), "frequency_hz") == 2
     assert changes(lab.run(switch="manual"), "polarisation") == 1
 
 
 def test_no_way_to_retune_is_said(lab):
-    assert "no dut control" in lab.run({"frequencies": THREE}).results[0].warnings[0]
-    assert not lab.run({"frequencies": THREE}, dut="manual").results[0].warnings
+    assert "no dut control" in lab.run({"frequencies": THREE_FREQUENCIES}).results[0].warnings[0]
+    assert not lab.run({"frequencies": THREE_FREQUENCIES}, dut="manual").results[0].warnings
 
 
 def test_a_passive_antenna_gets_gain_and_efficiency(lab):
@@ -143,9 +154,9 @@ def test_a_passive_antenna_gets_gain_and_efficiency(lab):
         "simulation": {"dut": {"pattern": "dipole", "efficiency": -1.2}},
     }
     result = lab.one({"dut": {"passive": True}}, **bench)
-    assert (result.value, result.efficiency_db, result.gain_dbi) == pytest.approx(
-        (1.8, -1.2, 1.761 - 1.2), abs=1e-3
-    )
+    assert result.value == pytest.approx(5 - 2 - 1.2, abs=1e-3)  # the level, less the cable, and efficiency
+    assert result.efficiency_db == pytest.approx(-1.2, abs=1e-3)
+    assert result.gain_dbi == pytest.approx(DIPOLE_DIRECTIVITY_DBI - 1.2, abs=1e-3)
 
 
 def test_calibration_finds_a_loss_that_the_bench_does_not_know(lab):
@@ -160,9 +171,10 @@ def test_calibration_finds_a_loss_that_the_bench_does_not_know(lab):
         "simulation": true,
     }
     lab.write("horn.csv", "Frequency (GHz),Gain (dBi)\n3,9\n4,11\n")
+    bench_file = lab.bench(**bench)
     options = (
         "--bench",
-        lab.bench(**bench),
+        bench_file,
         "--gain",
         "horn.csv",
         "--frequency",
@@ -172,17 +184,18 @@ def test_calibration_finds_a_loss_that_the_bench_does_not_know(lab):
     )
     made = lab.json("calibrate", *options, "--simulate", "--measure-cable")
     run = lab.run({"measure": ["trp", "trs"]}, html=True, **bench)
-    assert made["points"][0]["theta_db"] == pytest.approx(47.3 + 0.2 * 2.8, abs=1e-3)
+    # 3.2 GHz is a fifth of the way from 3 to 4 GHz.
+    assert made["points"][0]["theta_db"] == pytest.approx(47.3 + (50.1 - 47.3) / 5, abs=1e-3)
     assert run.results[0].value == pytest.approx(20, abs=1e-3)
     assert -100 <= run.results[1].value <= -99.5
     assert f"calibrated {made['date']}" in (run.folder / "report.html").read_text(encoding="utf-8")
     assert "never overwritten" in lab.refusal("calibrate", *options, "--simulate")
     assert "outside the path-loss table" in lab.refusal(
-        "check", lab.plan(frequencies="3.9 GHz"), "--bench", options[1]
+        "check", lab.plan(frequencies="3.9 GHz"), "--bench", bench_file
     )
     assert "was simulated" in lab.refusal(
         "run",
         lab.plan(),
         "--bench",
-        lab.bench(path_loss="cal.json", receiver=BENCH["receiver"] | {"slip": 1}),
+        lab.bench(path_loss="cal.json", receiver=BENCH["receiver"] | {"unknown_key": 1}),
     )

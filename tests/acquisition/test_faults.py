@@ -1,4 +1,7 @@
+"""Faults, stops and resumes: no reading is lost, and no invalid one is kept."""
+
 import errno
+import itertools
 import json
 import os
 import shutil
@@ -9,13 +12,18 @@ import harness
 from drivers.positioners.ets import EmCenter
 from harness.simulation.models.positioners import PositionerModel
 from harness.simulation.models.sources import DeviceControlModel
+from tests.acquisition.evidence import commands_sent, grid_records
 from tests.benchmarks.soak import soak_once
 from tests.support import COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, journal, term
 
 LIMITED = {"limits": {"min": 10}}
+POINTS = 5 * 12 + 2  # of the default 30 degree grid: five rings of twelve, and the poles
+READINGS = 2 * POINTS  # in two polarisations
+FIRST_CHECK_READINGS = 2 * 3  # three repeats in two polarisations
 
 
 def failing(kind, instrument, after, count=1, **device):
+    """A simulation in which an instrument fails `count` times, after `after` good operations."""
     return {
         "dut": TILTED_DIPOLE | device,
         "faults": [{"kind": kind, "instrument": instrument, "after": after, "count": count}],
@@ -24,6 +32,7 @@ def failing(kind, instrument, after, count=1, **device):
 
 @pytest.fixture
 def stopped(lab):
+    """The folder of a run whose positioner stalled about half way."""
     with pytest.raises(harness.BenchError) as stop:
         lab.run(LIMITED, simulation=failing("stall", "positioner", 30))
     return stop.value.folder
@@ -31,26 +40,14 @@ def stopped(lab):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_soak_sample(tmp_path, seed):
-    found, fault_free, _, _ = soak_once(tmp_path, seed)
-    assert found == fault_free
+    soaked = soak_once(tmp_path, seed)
+    assert soaked.found == soaked.fault_free
 
 
 def test_a_lasting_overload_makes_the_bench_safe(lab):
     bench = lab.bench(dut=TEMPLATES["dut"], simulation=failing("overload", "receiver", 30, count=9))
-    done = lab.cli(
-        "run",
-        lab.plan(),
-        "--bench",
-        bench,
-        "--simulate",
-        "--out",
-        "run",
-        "--log-traffic",
-        "--json",
-        "--junit",
-        "j.xml",
-        status=3,
-    )
+    outputs = ("--out", "run", "--log-traffic", "--json", "--junit", "j.xml")
+    done = lab.cli("run", lab.plan(), "--bench", bench, "--simulate", *outputs, status=3)
     for text in (
         "receiver: the sensor is overloaded",
         "'STAT:QUES:POW:COND?'",
@@ -58,15 +55,13 @@ def test_a_lasting_overload_makes_the_bench_safe(lab):
         "ota-harness resume run",
     ):
         assert text in done.stderr
-    assert [
-        line.split("'")[1]
-        for line in (lab.folder / "run/traffic.log").read_text().splitlines()
-        if ">" in line
-    ][-5:-2] == ["1A:ST", "1B:ST", "tx off"]
+    # Both axes are halted and RF goes off. The last two commands check that the axes are still.
+    assert commands_sent(lab.folder / "run")[-5:-2] == ["1A:ST", "1B:ST", "tx off"]
     assert json.loads(done.stdout)["status"] == "incomplete"
     assert "<error" in (lab.folder / "j.xml").read_text()
     resumed = lab.json("resume", "run", "--no-html")
-    assert (resumed["results"][0]["value"], resumed["retries"]) == (pytest.approx(20), 3)
+    assert resumed["results"][0]["value"] == pytest.approx(20)
+    assert resumed["retries"] == 3  # the default number, all used before the stop
 
 
 def test_clean_up_survives_its_own_failures(lab, monkeypatch):
@@ -83,13 +78,11 @@ def test_clean_up_survives_its_own_failures(lab, monkeypatch):
 def test_an_unfinished_run_has_no_value_and_no_verdict(lab, stopped):
     found = lab.json("report", stopped, status=3)
     (result,) = found["results"]
-    assert (found["status"], found["verdict"], result["value"], result["verdict"]) == (
-        "incomplete",
-        None,
-        None,
-        None,
-    )
-    assert 20 < result["points"] < result["planned_points"] == 62
+    assert found["status"] == "incomplete"
+    assert found["verdict"] is None
+    assert result["value"] is None
+    assert result["verdict"] is None
+    assert 20 < result["points"] < result["planned_points"] == POINTS
     assert "could not be drawn" not in (stopped / "report.html").read_text(encoding="utf-8")
 
 
@@ -98,8 +91,8 @@ def test_a_torn_last_line(stopped, tail):
     with (stopped / "journal.jsonl").open("ab") as file:
         file.write(tail)
     (result,) = harness.resume(stopped, html=False).results
-    assert (result.value, result.readings) == (pytest.approx(20), 124)
-    assert sum(record["purpose"] == "grid" for record in journal(stopped, "power")) == 124
+    assert (result.value, result.readings) == (pytest.approx(20), READINGS)
+    assert len(grid_records(stopped)) == READINGS
 
 
 def test_damage_in_the_middle_is_named(lab, stopped):
@@ -110,7 +103,8 @@ def test_damage_in_the_middle_is_named(lab, stopped):
 
 
 def test_a_full_disk(lab, monkeypatch):
-    calls, sync = iter(range(10_000)), os.fsync
+    calls = itertools.count()
+    sync = os.fsync
 
     def filling(descriptor):
         if next(calls) > 50:
@@ -138,7 +132,7 @@ def test_a_changed_plan_or_bench_is_refused(lab, stopped):
     shutil.copy(original, stopped / "plan.yaml")
     assert "has changed since the run began" in lab.refusal("resume", stopped, "--stored-plan")
     (stopped / "plan.yaml").write_bytes(kept)
-    assert lab.json("resume", stopped, "--stored-plan", "--no-html")["results"][0]["points"] == 62
+    assert lab.json("resume", stopped, "--stored-plan", "--no-html")["results"][0]["points"] == POINTS
 
 
 def test_a_run_folder_stands_alone(lab):
@@ -164,9 +158,8 @@ def test_drift_withholds_a_pass(lab):
     first, last = journal(run.folder, "check")
     assert run.verdict == "inconclusive"
     assert "drifted" in run.results[0].warnings[0]
-    assert term(run.results[0], "Drift").value_db == pytest.approx(
-        50 * (last["clock_s"] - first["clock_s"]) / 3600, abs=0.01
-    )
+    hours = (last["clock_s"] - first["clock_s"]) / 3600
+    assert term(run.results[0], "Drift").value_db == pytest.approx(50 * hours, abs=0.01)  # 50 dB an hour
 
 
 def test_a_device_that_changed_stops_a_resume(lab, stopped):
@@ -177,16 +170,16 @@ def test_a_device_that_changed_stops_a_resume(lab, stopped):
 
 
 @pytest.mark.parametrize("device", [{}, {"pattern": "3gpp-8x2", "orientation": [0, 0, 170]}])
-def test_only_what_a_dead_device_spoilt_is_measured_again(lab, device):
+def test_only_what_a_dead_device_made_invalid_is_measured_again(lab, device):
     with pytest.raises(harness.BenchError, match="gone silent") as stop:
         lab.run(simulation=failing("dead-device", "receiver", 110, **device))
     assert lab.json("report", stop.value.folder, "--no-html", status=3)["results"][0]["value"] is None
     run = harness.resume(stop.value.folder, html=False)
-    assert (run.results[0].value, run.results[0].readings) == (
-        lab.one(simulation={"dut": TILTED_DIPOLE | device}).value,
-        124,
-    )
-    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "power")) < 124 + 80
+    fault_free = lab.one(simulation={"dut": TILTED_DIPOLE | device})
+    assert run.results[0].value == fault_free.value
+    assert run.results[0].readings == READINGS
+    # The last 20 were invalid. Going back to a strong reading takes more, but far from the whole scan.
+    assert len(grid_records(run.folder)) < READINGS + 80
 
 
 def test_a_device_that_never_attaches(lab):
@@ -196,7 +189,7 @@ def test_a_device_that_never_attaches(lab):
 
 def test_accepting_a_silent_device_keeps_the_good_readings(lab):
     with pytest.raises(harness.BenchError, match="gone silent") as stop:
-        lab.run(LIMITED, simulation=failing("dead-device", "receiver", 6 + 124))
+        lab.run(LIMITED, simulation=failing("dead-device", "receiver", FIRST_CHECK_READINGS + READINGS))
     dead = lab.bench(simulation={"dut": TILTED_DIPOLE | {"trp": -150}})
     run = harness.resume(stop.value.folder, bench=dead, accept_drift=True, html=False)
     assert (run.results[0].value, run.verdict) == (pytest.approx(20), "inconclusive")
@@ -219,12 +212,11 @@ def test_retuning_does_not_hide_a_device_that_stopped(lab, monkeypatch):
 
     monkeypatch.setattr(DeviceControlModel, "set_frequency", reviving)
     plan = {"frequencies": ["2 GHz", "3 GHz"], "sweep": "per-sphere"}
-    for after in (80, 200):
+    for after in (80, 200):  # during the first sphere, and during the second
         with pytest.raises(harness.BenchError, match="gone silent") as stop:
             lab.run(plan, dut=TEMPLATES["dut"], simulation=failing("dead-device", "receiver", after))
-        assert [one.value for one in harness.resume(stop.value.folder, html=False).results] == pytest.approx(
-            [20, 20]
-        )
+        resumed = harness.resume(stop.value.folder, html=False)
+        assert [result.value for result in resumed.results] == pytest.approx([20, 20])
 
 
 def test_a_device_that_was_never_on_is_pointed_out(lab):

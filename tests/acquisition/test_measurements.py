@@ -1,14 +1,20 @@
+"""Whole runs of each measure, against the simulated device's true values."""
+
 import math
 
 import pytest
 
 import harness
+from tests.acquisition.evidence import grid_records
 from tests.support import COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, journal, positioner, term
 
 TRS = {"measure": "trs"}
-FINE = {"type": "constant-step", "step": 15}
 CHARGED = {"type": "charged-particle", "points": 140}
 Z_DIPOLE = {"dut": {"pattern": "dipole", "trp": 0, "trs": -100}}
+COARSE_POINTS = 3 * 8 + 2  # of the 45 degree grid: three rings of eight, and the poles
+DEFAULT_POINTS = 5 * 12 + 2  # of the 30 degree grid
+HALF_POWER_DB = 3.010
+ARRAY_DIRECTIVITY_DBI = 15.357
 
 
 @pytest.mark.parametrize(
@@ -22,9 +28,10 @@ Z_DIPOLE = {"dut": {"pattern": "dipole", "trp": 0, "trs": -100}}
 )
 def test_trs_comes_back_within_the_step(lab, device):
     result = lab.one(TRS, tester=TESTER, simulation={"dut": device, "noise": 0.01})
+    # The true TRS is -100 dBm, and each threshold is rounded up to a step of 0.5 dB.
     assert -100.05 <= result.value <= -99.5
     assert abs(result.value + 100) <= result.uncertainty.expanded_db
-    assert result.readings / (2 * result.points) <= 6
+    assert result.readings / (2 * result.points) <= 6  # throughput measurements for each threshold
 
 
 def test_each_threshold_passed_and_the_level_below_failed(lab):
@@ -41,9 +48,11 @@ def test_each_threshold_passed_and_the_level_below_failed(lab):
 
     measured = {key(record): record["throughput_percent"] for record in journal(run.folder, "throughput")}
     found = [record for record in journal(run.folder, "threshold") if not record["bound"]]
-    assert len(found) > 45
+    assert len(found) > 45  # of the 52 values; the rest are in nulls
     assert all(measured[key(record)] >= 90 > measured[key(record, 0.2)] for record in found)
-    assert -0.001 <= run.results[0].value - (-100 - (1 - math.log(9) / math.log(19))) <= 0.2
+    # The simulated waterfall is a line in log-odds, from 50 % at -101 dBm to 95 % (odds of 19) at -100 dBm.
+    true_dbm = -101 + math.log(9) / math.log(19)  # at 90 %, which is odds of 9
+    assert -0.001 <= run.results[0].value - true_dbm <= 0.2
 
 
 def test_dropped_calls_change_nothing(lab):
@@ -51,9 +60,8 @@ def test_dropped_calls_change_nothing(lab):
     run = lab.run(
         TRS, tester=TESTER, simulation={"dut": TILTED_DIPOLE | {"drop_margin": 3}, "faults": faults}
     )
-    assert sum(record["throughput_percent"] is None for record in journal(run.folder, "throughput")) >= len(
-        faults
-    )
+    drops = [record for record in journal(run.folder, "throughput") if record["throughput_percent"] is None]
+    assert len(drops) >= len(faults)
     assert run.results[0].value == lab.one(TRS, tester=TESTER).value
 
 
@@ -75,18 +83,25 @@ def test_a_resumed_search_keeps_its_thresholds(lab):
             },
         )
     run = harness.resume(stop.value.folder, html=False)
-    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "threshold")) == 124
+    assert len(grid_records(run.folder, "threshold")) == 2 * DEFAULT_POINTS
     assert run.results[0].value == lab.one(TRS, tester=TESTER).value
 
 
-@pytest.mark.parametrize(("quantity", "true_dbm"), [("eirp", 15.357), ("eis", -80 - 15.357 + 3.010)])
+@pytest.mark.parametrize(
+    ("quantity", "true_dbm"),
+    [
+        ("eirp", 0 + ARRAY_DIRECTIVITY_DBI),
+        ("eis", -80 - ARRAY_DIRECTIVITY_DBI + HALF_POWER_DB),  # EIS is the mean over two polarisations
+    ],
+)
 def test_the_beam_peak_is_found_between_the_points(lab, quantity, true_dbm):
     bench = {
         "tester": TESTER,
         "simulation": {"dut": {"pattern": "3gpp-8x2", "trp": 0, "trs": -80, "orientation": [33, 21, 130]}},
     }
     plan = {"measure": "beam-peak", "quantity": quantity, "grid": CHARGED, "sensitivity": {"step": 0.2}}
-    searched, coarse = lab.one(plan, **bench), lab.one(plan | {"search": False}, **bench)
+    searched = lab.one(plan, **bench)
+    coarse = lab.one(plan | {"search": False}, **bench)
     assert abs(searched.value - true_dbm) <= 0.3 < abs(coarse.value - true_dbm)
     assert coarse.points == 140 < searched.points <= 230
 
@@ -107,7 +122,9 @@ def test_coverage_of_a_dipole(lab, percent):
         {"measure": "coverage", "percentile": percent, "grid": {"type": "golden-spiral", "points": 300}},
         simulation=Z_DIPOLE,
     )
-    assert result.value == pytest.approx(10 * math.log10(1.5 * (1 - (1 - percent / 100) ** 2)), abs=0.03)
+    # The gain is 1.5 (1 - cos^2 theta), and |cos theta| is uniform from 0 to 1 over the sphere.
+    cos_theta = 1 - percent / 100
+    assert result.value == pytest.approx(10 * math.log10(1.5 * (1 - cos_theta**2)), abs=0.03)
 
 
 def test_a_hemisphere_needs_only_half_a_positioner(lab):
@@ -118,9 +135,9 @@ def test_a_hemisphere_needs_only_half_a_positioner(lab):
         positioner=positioner(theta={"max": 90}),
         simulation={"dut": {"pattern": "isotropic", "trp": 0}},
     )
-    assert run.results[0].value == pytest.approx(-3.010, abs=1e-3)
-    assert 0 <= run.results[1].value - (-100 + 3.010) <= 0.5
-    assert (run.results[0].points, run.results[0].filled) == (37, [])
+    assert run.results[0].value == pytest.approx(-HALF_POWER_DB, abs=1e-3)
+    assert 0 <= run.results[1].value - (-100 + HALF_POWER_DB) <= 0.5
+    assert (run.results[0].points, run.results[0].filled) == (3 * 12 + 1, [])  # three rings and a pole
 
 
 def test_a_sequence_shares_scans_and_averages_channels(lab):
@@ -139,11 +156,11 @@ def test_a_sequence_shares_scans_and_averages_channels(lab):
         simulation=true,
     )
     trp, _, trs = run.averages
-    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "power")) == 26 * 2 * 2
-    assert trp.value == pytest.approx(10 * math.log10((100 + 10**1.7) / 2))
-    assert trs.value == pytest.approx(
-        -10 * math.log10(sum(10 ** (-result.value / 10) for result in run.results[4:]) / 2)
-    )
+    assert len(grid_records(run.folder)) == COARSE_POINTS * 2 * 2  # two polarisations, two frequencies
+    assert trp.value == pytest.approx(10 * math.log10((10**2.0 + 10**1.7) / 2))  # 20 and 17 dBm
+    trs_channels = run.results[4:]  # after two each of TRP and coverage
+    mean_inverse = sum(10 ** (-result.value / 10) for result in trs_channels) / 2
+    assert trs.value == pytest.approx(-10 * math.log10(mean_inverse))
     assert (run.results[1].verdict, trp.verdict, trs.verdict, run.verdict) == ("pass", "fail", "pass", "fail")
 
 
@@ -153,4 +170,4 @@ def test_frequencies_that_overlap_are_measured_once(lab):
         {"type": "coverage", "frequencies": ["3 GHz"]},
     ]
     run = lab.run({"measure": entries, "grid": COARSE})
-    assert sum(record["purpose"] == "grid" for record in journal(run.folder, "power")) == 26 * 2 * 2
+    assert len(grid_records(run.folder)) == COARSE_POINTS * 2 * 2  # two polarisations, two frequencies
