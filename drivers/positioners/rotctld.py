@@ -18,9 +18,9 @@ _REPORT_REPLY = r"RPRT (?P<code>-?\d+)"  # the answer to every set command; 0 is
 _MOTORS = {"az": "azimuth", "azimuth": "azimuth", "el": "elevation", "elevation": "elevation"}
 
 
-def _stated_motor(axis: AxisSettings) -> str | None:
+def _stated_motor(axis: AxisSettings | None) -> str | None:
     """The motor that the bench file names for an axis, or None if it names none that is known."""
-    if axis.axis is None:
+    if axis is None or axis.axis is None:
         return None
     return _MOTORS.get(axis.axis.lower())
 
@@ -35,6 +35,8 @@ class RotctldSettings(PositionerSettings):
     @property
     def azimuth_and_elevation(self) -> tuple[str, str]:
         """The names of the axes that the azimuth and the elevation motor turn."""
+        if self.phi is None and _stated_motor(self.theta) is None:  # a lone rotator turns in azimuth
+            return "theta", "phi"
         if _stated_motor(self.theta) == "azimuth" or _stated_motor(self.phi) == "elevation":
             return "theta", "phi"
         return "phi", "theta"

@@ -64,8 +64,8 @@ class PositionerSettings(InstrumentSettings):
     """The keys that every positioner takes."""
 
     geometry: Annotated[Literal["conical-cut", "great-circle"], Choice] = "conical-cut"
-    theta: AxisSettings
-    phi: AxisSettings
+    theta: AxisSettings | None = Field(None, description="A lone turntable has only theta or only phi.")
+    phi: AxisSettings | None = None
     probe: ProbeAxisSettings | None = Field(None, description="An axis that turns a one-port probe.")
     settle: Seconds = Field(0.2, description="The wait after each move.")
     tolerance: Degrees = Field(0.5, gt=0, le=10, description="How far the read-back may be from the target.")
@@ -82,11 +82,15 @@ class PositionerSettings(InstrumentSettings):
 
     @property
     def axes(self) -> dict[str, AxisSettings]:
-        """The axes by name: "theta", "phi", and "probe" if there is one."""
-        axes = {"theta": self.theta, "phi": self.phi}
-        if self.probe is not None:
-            axes["probe"] = self.probe
-        return axes
+        """The axes by name: those of "theta", "phi" and "probe" that the positioner has."""
+        axes = {"theta": self.theta, "phi": self.phi, "probe": self.probe}
+        return {name: axis for name, axis in axes.items() if axis is not None}
+
+    @model_validator(mode="after")
+    def _check_something_turns(self) -> Self:
+        if self.theta is None and self.phi is None:
+            raise ValueError("theta and phi are missing")
+        return self
 
     @model_validator(mode="after")
     def _check_form_of_addresses(self) -> Self:

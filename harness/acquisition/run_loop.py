@@ -98,7 +98,7 @@ class RunLoop:
         """Measures between the grid's points, around its strongest. The analysis picks the peak."""
 
         def total_power(direction: Direction) -> float | None:
-            if axis_angles(self._station.bench.positioner, direction) is None:
+            if axis_angles(self._station.bench, direction) is None:
                 return None  # out of reach
             for key in sampler.both_keys(frequency_hz, direction):
                 if key not in self._history.values:

@@ -157,13 +157,12 @@ class Station:
         if direction is None:
             positioner.move(probe_target_deg)
             return
-        settings = self.bench.positioner
-        targets_deg = axis_angles(settings, direction)
+        targets_deg = axis_angles(self.bench, direction)
         if targets_deg is None:
             theta_deg, phi_deg = direction
             raise InstrumentFault("positioner", f"theta {theta_deg:g}, phi {phi_deg:g} is out of reach")
         shown_deg = positioner.move({**targets_deg, **probe_target_deg})
-        self.read_back = read_back_direction(settings, direction, targets_deg, shown_deg)
+        self.read_back = read_back_direction(self.bench, direction, targets_deg, shown_deg)
 
     # Shutting down
 

@@ -40,17 +40,19 @@ class MoveTimer:
         driver = bench.instruments["positioner"].driver
         assert issubclass(driver, Positioner)
         self._driver = driver
+        self._bench = bench
         self._settings = bench.positioner
 
     def axis_times_s(self, direction: Direction | None) -> tuple[float, float]:
         """The theta and phi axes' angles over their speeds. A difference of two is an axis's travel time."""
-        settings = self._settings
+        axes = self._settings.axes
         angles_deg = None
         if direction is not None:
-            angles_deg = axis_angles(settings, direction)
+            angles_deg = axis_angles(self._bench, direction)
         if angles_deg is None:
-            angles_deg = {name: min(max(0.0, axis.min), axis.max) for name, axis in settings.axes.items()}
-        return angles_deg["theta"] / settings.theta.speed, angles_deg["phi"] / settings.phi.speed
+            angles_deg = {name: min(max(0.0, axis.min), axis.max) for name, axis in axes.items()}
+        times_s = {name: angle_deg / axes[name].speed for name, angle_deg in angles_deg.items()}
+        return times_s.get("theta", 0.0), times_s.get("phi", 0.0)
 
     def move_s(self, travel_times_s: Sequence[float]) -> float:
         """The time for one move and its settling, given the travel time of each axis."""

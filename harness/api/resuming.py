@@ -99,6 +99,7 @@ def _read_same_bench(run: OpenRun, bench_name: str | Path | None) -> Bench:
     path = run.folder / BENCH if bench_name is None else bench_path(bench_name)
     copies = {name: run.folder / copy_name for name, copy_name in run.plan.inputs.items()}
     bench = read_bench(path, copies)
+    bench.fixed_direction = run.plan.scans[0].grid.directions[0]
     place = _first_forbidden_change(run.plan.bench, bench.document.data)
     if place:
         cause = "this has changed since the run began; only addresses, timing and the like may"

@@ -18,8 +18,10 @@ from harness.errors import InputError
 from harness.formats.text import excerpt
 from harness.quantities import POLARISATIONS, QUANTITIES
 from harness.resources import beside_or_shipped
+from harness.sphere.directions import Direction
 
 ROLES = ("positioner", "switch", "receiver", "generator", "tester", "dut")
+LEVEL_AND_AHEAD: Direction = (90.0, 0.0)
 
 
 class BenchFile(Settings):
@@ -63,6 +65,8 @@ class Bench:
     instruments: dict[str, Instrument] = field(default_factory=dict)
     tester_keys_dut: bool = False  # whether the radio tester makes the device transmit
     files_used: dict[str, Path] = field(default_factory=dict)  # every file that `locate` has found
+    # Gives the angle of the axis that a lone turntable lacks. A run takes it from its first point.
+    fixed_direction: Direction = LEVEL_AND_AHEAD
 
     @property
     def positioner(self) -> PositionerSettings:

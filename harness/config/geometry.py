@@ -5,10 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from drivers.roles import AxisSettings, PositionerSettings
+from drivers.roles import AxisSettings
 from harness.config.bench import Bench
 from harness.sphere.directions import SAME_ANGLE_DEG, Direction, Mask
 from harness.sphere.grid import Grid
+
+SPHERE_AXES = ("theta", "phi")
 
 
 def _shown_angle(axis: AxisSettings, angle_deg: float) -> float | None:
@@ -28,47 +30,62 @@ def _shown_angle(axis: AxisSettings, angle_deg: float) -> float | None:
     return min(max(shown_deg, axis.min), axis.max)
 
 
-def axis_angles(positioner: PositionerSettings, direction: Direction) -> dict[str, float] | None:
-    """The angle to command on each axis, or None if the direction is out of reach."""
+def _targets_deg(bench: Bench, angles_deg: Direction, at_pole: bool) -> dict[str, float] | None:
+    """What to command so that the theta and phi axes stand at these angles; None if they cannot."""
+    axes = bench.positioner.axes
+    targets_deg = {}
+    for name, angle_deg, fixed_deg in zip(SPHERE_AXES, angles_deg, bench.fixed_direction, strict=True):
+        any_angle_will_do = name == "phi" and at_pole  # there, every phi is the same direction
+        if name not in axes:
+            if abs(math.remainder(angle_deg - fixed_deg, 360)) > SAME_ANGLE_DEG and not any_angle_will_do:
+                return None
+            continue
+        shown_deg = _shown_angle(axes[name], angle_deg)
+        if shown_deg is None and not any_angle_will_do:
+            return None
+        targets_deg[name] = axes[name].min if shown_deg is None else shown_deg
+    return targets_deg
+
+
+def axis_angles(bench: Bench, direction: Direction) -> dict[str, float] | None:
+    """The angle to command on each axis that the bench has, or None if the direction is out of reach."""
     theta_deg, phi_deg = direction
     at_pole = min(theta_deg, 180 - theta_deg) < SAME_ANGLE_DEG
-    ways = [(theta_deg, phi_deg)]
-    if positioner.geometry == "great-circle":
-        ways.append((360 - theta_deg, phi_deg + 180))  # the far side of the turntable
-    for way_theta_deg, way_phi_deg in ways:
-        shown_theta_deg = _shown_angle(positioner.theta, way_theta_deg)
-        shown_phi_deg = _shown_angle(positioner.phi, way_phi_deg)
-        if shown_phi_deg is None and at_pole:
-            shown_phi_deg = positioner.phi.min  # at a pole, any phi is the same direction
-        if shown_theta_deg is not None and shown_phi_deg is not None:
-            return {"theta": shown_theta_deg, "phi": shown_phi_deg}
-    return None
+    targets_deg = _targets_deg(bench, direction, at_pole)
+    has_far_side = bench.positioner.geometry == "great-circle" or bench.positioner.phi is None
+    if targets_deg is None and has_far_side:
+        return _targets_deg(bench, (360 - theta_deg, phi_deg + 180), at_pole)
+    return targets_deg
 
 
 def read_back_direction(
-    positioner: PositionerSettings,
-    direction: Direction,
-    targets_deg: Mapping[str, float],
-    shown_deg: Mapping[str, float],
+    bench: Bench, direction: Direction, targets_deg: Mapping[str, float], shown_deg: Mapping[str, float]
 ) -> Direction:
     """The direction that was meant, moved by as much as each axis missed its target."""
-
-    def miss_deg(name: str) -> float:
-        sign = -1 if positioner.axes[name].reversed else 1
-        return sign * (shown_deg[name] - targets_deg[name])
-
+    axes = bench.positioner.axes
+    misses_deg = dict.fromkeys(SPHERE_AXES, 0.0)
+    for name, target_deg in targets_deg.items():
+        sign = -1 if axes[name].reversed else 1
+        misses_deg[name] = sign * (shown_deg[name] - target_deg)
     theta_deg, phi_deg = direction
-    # On the far side of a great circle, theta falls as the turntable's angle rises.
-    on_far_side = targets_deg["theta"] != _shown_angle(positioner.theta, theta_deg)
-    theta_miss_deg = -miss_deg("theta") if on_far_side else miss_deg("theta")
-    return round(theta_deg + theta_miss_deg, 4), round(phi_deg + miss_deg("phi"), 4)
+    on_far_side = "theta" in axes and targets_deg["theta"] != _shown_angle(axes["theta"], theta_deg)
+    if on_far_side:  # there, theta falls as the turntable's angle rises
+        misses_deg["theta"] *= -1
+    return round(theta_deg + misses_deg["theta"], 4), round(phi_deg + misses_deg["phi"], 4)
+
+
+def missing_axis(bench: Bench) -> str | None:
+    """The axis that a lone turntable lacks; None if the positioner has both, or has an error of its own."""
+    if "positioner" not in bench.instruments:
+        return None
+    return next((name for name in SPHERE_AXES if name not in bench.positioner.axes), None)
 
 
 def reachable_points(bench: Bench, grid: Grid) -> Mask:
     """Which points of a grid the bench can reach. All, if its positioner has an error of its own."""
     if "positioner" not in bench.instruments:
         return grid.within()
-    in_reach = [axis_angles(bench.positioner, direction) is not None for direction in grid.directions]
+    in_reach = [axis_angles(bench, direction) is not None for direction in grid.directions]
     return np.logical_and(grid.within(), in_reach)
 
 
@@ -77,4 +94,6 @@ def describe_reach(bench: Bench) -> str:
     if "positioner" not in bench.instruments:
         return ""
     axes = ", ".join(f"{name} {axis.min:g} to {axis.max:g}" for name, axis in bench.positioner.axes.items())
-    return f"The positioner in {bench.document.path.name} reaches {axes}"
+    text = f"The positioner in {bench.document.path.name} reaches {axes}"
+    lacking = missing_axis(bench)
+    return f"{text}, and has no {lacking} axis" if lacking else text

@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.config.bench import Bench
 from harness.config.budgets import load_budget
-from harness.config.geometry import describe_reach, reachable_points
+from harness.config.geometry import describe_reach, missing_axis, reachable_points
 from harness.config.limits import read_limit
 from harness.config.losses import PathLoss
 from harness.config.plan import LimitSettings, SensitivitySettings
@@ -56,6 +56,11 @@ class MeasurementResolver:
         """Resolves one entry, and adds the readings that it needs to a scan. None if it has no points."""
         measurement = self._read(entry)
         grid = self._grid(entry, measurement.frequencies_hz)
+        lacking = missing_axis(self._bench)
+        if lacking and not entry.measure.turns_one_axis:
+            cause = f"{lacking} is missing: {entry.own.type} needs both axes, and one alone gives only a cut"
+            self._bench.document.add_error(("positioner",), cause)
+            return None
         if grid is None:
             return None
         draft = self._draft(_ScanKey(entry.quantity.scanned_as, grid, _sensitivity(entry)))
@@ -159,6 +164,8 @@ class MeasurementResolver:
         return self._grids[settings, frequency_hz]
 
     def _draft(self, key: _ScanKey) -> _ScanDraft:
+        if not self._drafts:
+            self._bench.fixed_direction = key.grid.directions[0]
         if key not in self._drafts:
             self._drafts[key] = _ScanDraft(
                 number=len(self._drafts),

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from harness.config.bench import Bench
+from harness.config.bench import LEVEL_AND_AHEAD, Bench
+from harness.config.geometry import SPHERE_AXES, missing_axis
 from harness.quantities import QUANTITIES
 from harness.runfolder.resolved_plan import Limits, ResolvedPlan
 
@@ -17,6 +18,7 @@ def plan_warnings(plan: ResolvedPlan, bench: Bench, passive: bool) -> Iterator[s
         if bench.source_name(passive) is None:
             yield from _uncontrolled_device(bench, len(power_frequencies_hz))
         yield from _default_bandwidths(bench)
+    yield from _axis_set_by_hand(bench)
     yield from _reversed_limits(plan)
     if plan.size_m is not None and plan.size_m > _LARGEST_LIKELY_SIZE_M:
         yield f"The device's size is {plan.size_m:g} metres. If it is not, write the unit, as in 15 cm"
@@ -45,6 +47,13 @@ def _default_bandwidths(bench: Bench) -> Iterator[str]:
         settings = instrument.settings
         if "bandwidth" in type(settings).model_fields and "bandwidth" not in settings.model_fields_set:
             yield f"The {name} has no bandwidth, so it sums power over 100 MHz. Give the channel's width"
+
+
+def _axis_set_by_hand(bench: Bench) -> Iterator[str]:
+    """A lone turntable is taken to be level with the probe, unless the cut says otherwise."""
+    for name, fixed_deg, usual_deg in zip(SPHERE_AXES, bench.fixed_direction, LEVEL_AND_AHEAD, strict=True):
+        if name == missing_axis(bench) and fixed_deg != usual_deg:
+            yield f"The positioner has no {name} axis, so {name} must be set to {fixed_deg:g} degrees by hand"
 
 
 def _looks_like_a_power_limit(limits: Limits) -> bool:

@@ -73,7 +73,7 @@ def _reference(plan_file: PlanFile, bench: Bench, scans: tuple[Scan, ...]) -> Re
     if direction is None:
         closeness = scans[0].grid.vectors[scans[0].wanted] @ unit_vectors(90, 0)
         direction = scans[0].directions[int(np.argmax(closeness))]
-    elif not 0 <= direction[0] <= 180 or axis_angles(bench.positioner, direction) is None:
+    elif not 0 <= direction[0] <= 180 or axis_angles(bench, direction) is None:
         cause = f"this direction is out of reach. {describe_reach(bench)}"
         plan_file.document.add_error(("reference", "direction"), cause)
     return Reference(direction, settings.limit, settings.repeats)

@@ -88,7 +88,7 @@ def _build_chamber(bench: Bench, job: Job, clock: Clock) -> Chamber:
     device = _load_device(bench, settings, job)
     raise_input_errors(bench.document)
     assert losses is not None and device is not None
-    return Chamber(settings, bench.positioner, losses=losses, device=device, job=job, clock=clock)
+    return Chamber(settings, bench, losses=losses, device=device, job=job, clock=clock)
 
 
 def _resource_of_each_part(bench: Bench, name: str) -> dict[str | None, str]:

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from drivers.context import Clock
-from drivers.roles import PositionerSettings
+from drivers.roles import AxisSettings
+from harness.config.bench import Bench
+from harness.config.geometry import SPHERE_AXES
 from harness.config.losses import PathLoss
 from harness.config.simulation_settings import SimulationSettings
 from harness.formats.path_loss import Curve
@@ -94,7 +96,7 @@ class Chamber:
     def __init__(
         self,
         settings: SimulationSettings,
-        positioner: PositionerSettings,
+        bench: Bench,
         losses: TrueLosses,
         device: Device,
         job: Job,
@@ -104,12 +106,15 @@ class Chamber:
         self.device = device
         self.job = job
         self.clock = clock
-        self._probe = positioner.probe
+        self._probe = bench.positioner.probe
         self._losses = losses
         self._noise = KeyedNoise(settings.seed)
         self._began_at_s = clock.now()
 
-        self.axes = {name: Axis(axis, clock) for name, axis in positioner.axes.items()}
+        self.axes = {name: Axis(axis, clock) for name, axis in bench.positioner.axes.items()}
+        for name, fixed_deg in zip(SPHERE_AXES, bench.fixed_direction, strict=True):
+            if name not in self.axes:  # a lone turntable: this angle was set by hand
+                self.axes[name] = Axis(AxisSettings(min=fixed_deg, max=fixed_deg), clock)
         self.connected_polarisations: Settling[frozenset[str]] = Settling(frozenset(), clock)
         self.device_emission: Settling[Emission | None] = Settling(None, clock)
         self.generator_emission: Settling[Emission | None] = Settling(None, clock)

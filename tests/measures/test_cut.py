@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+import harness
 from tests.support import TESTER, journal, positioner
 
 GREAT_CIRCLE = positioner(theta={"min": -180, "max": 180}, phi={"max": 0}, geometry="great-circle", poll=1)
@@ -154,3 +155,40 @@ def test_a_cuts_file_may_have_only_the_angle_that_turns(lab, heading, plane):
     assert result["name"] == f"Peak gain in the cut at {plane}"
     assert result["front_to_back_db"] == pytest.approx(10 * math.log10(4), abs=1e-3)
     assert "no column is headed" in lab.refusal("integrate", path)
+
+
+@pytest.mark.parametrize(
+    ("driver", "lacking", "plane", "beamwidth_deg"),
+    [
+        ("ets-emcenter", "theta", {"theta": 90, "step": 10}, AZIMUTH_WIDTH_DEG),
+        ("ets-2090", "phi", {"phi": 0, "step": 5}, ELEVATION_WIDTH_DEG),
+        ("rotctld", "phi", {"phi": 20, "step": 5}, ELEVATION_WIDTH_DEG),
+        ("manual", "theta", {"theta": 90, "step": 10}, AZIMUTH_WIDTH_DEG),
+    ],
+)
+def test_a_lone_turntable_serves_and_resumes(lab, driver, lacking, plane, beamwidth_deg):
+    turntable = positioner(driver, theta={"max": 360}, poll=1)
+    del turntable[lacking]
+    simulation = array(orientation=[0, 0, plane.get("phi", 0)])
+    simulation["faults"] = [{"kind": "overload", "instrument": "receiver", "after": 30, "count": 9}]
+    with pytest.raises(harness.BenchError, match="overloaded") as stop:
+        lab.run(cut(**plane), positioner=turntable, simulation=simulation)
+    (result,) = harness.resume(stop.value.folder, html=False).results
+    assert result.beamwidth_deg == pytest.approx(beamwidth_deg, abs=0.05)
+    assert result.value == pytest.approx(ARRAY_PEAK_OVER_TRP_DB, abs=0.002)
+    assert result.points == 360 / plane["step"]
+    assert any("must be set to 20 degrees by hand" in text for text in result.warnings) == (
+        driver == "rotctld"
+    )
+
+
+def test_a_lone_turntable_gives_no_sphere_and_no_other_cut(lab):
+    turntable = positioner()
+    del turntable["theta"]
+    bench = ("--bench", lab.bench(positioner=turntable))
+    assert "theta is missing: trp needs both axes" in lab.refusal("check", lab.plan(), *bench)
+    assert "has no theta axis" in lab.refusal("check", lab.plan(**cut(phi=0, step=5)), *bench)
+    two_cuts = [{"type": "cut", "cut": {"theta": theta, "step": 5}} for theta in (90, 60)]
+    assert "measure[2].cut: only 0 points" in lab.refusal(
+        "check", lab.plan(measure=two_cuts, grid=None), *bench
+    )

@@ -28,7 +28,8 @@ def listed(folder, part):
 def test_the_public_surface_is_exactly_what_is_listed(lab, part):
     found = set(PARTS[part](lab))
     released, unreleased = listed("released", part), listed("unreleased", part)
-    assert sorted(released - found) == [], "released, and now missing or changed"
+    no_longer_required = {f"{line} required" for line in found}
+    assert sorted(released - found - no_longer_required) == [], "released, and now missing or changed"
     assert sorted(found - released - unreleased) == [], "new: make it private, or list it in unreleased/"
     assert sorted(unreleased - found) == [], "listed in unreleased/, and missing"
 

@@ -102,6 +102,6 @@ class CallKeeper:
         aims.append(here)
         aims += [Aim(here.direction, polarisation) for polarisation in POLARISATIONS]
         for direction in _OTHER_LINK_DIRECTIONS:
-            if axis_angles(self._station.bench.positioner, direction) is not None:
+            if axis_angles(self._station.bench, direction) is not None:
                 aims += [Aim(direction, polarisation) for polarisation in POLARISATIONS]
         return list(dict.fromkeys(aims))  # each only once
