@@ -4,7 +4,7 @@ from functools import cache
 from importlib import import_module
 from typing import Any, cast
 
-from drivers.roles import Driver, Generator, GeneratorSettings, Positioner, Receiver, Source, Switch, Tester
+from drivers.roles import Driver, Positioner, Receiver, Source, Switch, Tester
 
 ENTRY_POINT_GROUP = "ota_harness.drivers"
 DriverType = type[Driver[Any]]
@@ -54,14 +54,10 @@ _BASE_CLASS_OF_ROLE: dict[str, Any] = {
     "positioner": Positioner,
     "switch": Switch,
     "receiver": Receiver,
-    "generator": Generator,
+    "generator": Source,  # a job that uses it also asks that it be a Generator
     "tester": Tester,
     "dut": Source,
 }
-
-
-class UnsuitableDriver(Exception):
-    """A driver comes close to filling a role, but lacks something. The message says what to change."""
 
 
 @cache
@@ -89,21 +85,6 @@ def find_driver(role: str, name: str) -> DriverType | None:
         found = _installed()[name].load()
     else:
         return None
-    if not isinstance(found, type):
-        return None
-    if role == "generator" and issubclass(found, Source):
-        _check_level_is_known(name, found)
-    if not issubclass(found, _BASE_CLASS_OF_ROLE[role]):
+    if not isinstance(found, type) or not issubclass(found, _BASE_CLASS_OF_ROLE[role]):
         return None
     return cast(DriverType, found)
-
-
-def _check_level_is_known(name: str, source: type[Source[Any]]) -> None:
-    """Refuse a source as a generator unless it has a level. Gain cannot be computed without one."""
-    if not issubclass(source, Generator):
-        remedy = "its class must subclass drivers.Generator, and not only drivers.Source"
-    elif not issubclass(source.settings_type, GeneratorSettings):
-        remedy = "its settings_type must subclass drivers.GeneratorSettings"
-    else:
-        return
-    raise UnsuitableDriver(f"{name!r} has no known output level, so it cannot be a generator: {remedy}")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from drivers.registry import DriverType, UnsuitableDriver, driver_names, find_driver
+from drivers.registry import DriverType, driver_names, find_driver
 from drivers.roles import PositionerSettings
 from drivers.settings import Choice, InstrumentSettings, Settings
 from harness.config.document import Document, Place, read_document
@@ -185,9 +185,6 @@ def _read_driver(role: str, place: Place, entry: Any, document: Document) -> Dri
         return None
     try:
         driver = find_driver(role, read_choice(name))
-    except UnsuitableDriver as error:
-        document.add_error((*place, "driver"), str(error))
-        return None
     except Exception as error:  # another package's import can fail in any way
         document.add_error(
             (*place, "driver"), f"the package that provides {excerpt(name)} fails to load: {error}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from drivers.roles import GeneratorSettings
+from drivers.roles import Generator, GeneratorSettings
 from harness.config.bench import Bench
 from harness.config.plan_file import PlanFile
 
@@ -24,6 +24,23 @@ def check_instruments(bench: Bench, roles: Collection[str]) -> None:
     for role, why in _WHY_NEEDED.items():
         if role in needed and not bench.has(role):
             bench.document.add_error((), f"{role} is missing: {why}")
+    if "generator" in roles:
+        _check_level_is_known(bench)
+
+
+def _check_level_is_known(bench: Bench) -> None:
+    """Adds an error for another package's source that has no level. Gain cannot be found without one."""
+    generator = bench.instruments.get("generator")
+    if generator is None:
+        return
+    if not issubclass(generator.driver, Generator):
+        remedy = "its class must subclass drivers.Generator, and not only drivers.Source"
+    elif not isinstance(generator.settings, GeneratorSettings):
+        remedy = "its settings_type must subclass drivers.GeneratorSettings"
+    else:
+        return
+    cause = f"{generator.settings.driver!r} has no known output level, so it cannot be a generator: {remedy}"
+    bench.document.add_error(("generator", "driver"), cause)
 
 
 def check_bench_serves_plan(plan_file: PlanFile, bench: Bench) -> None:

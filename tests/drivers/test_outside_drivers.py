@@ -78,3 +78,4 @@ class NoLevel({base_class}):
     assert "'acme-generator' has no known output level" in message
     assert remedy in message
     assert "fails to load" not in message
+    lab.cli("check", lab.plan(), "--bench", bench)  # a plan that does not use the generator is not affected
