@@ -21,6 +21,10 @@ def _path(path: AnyPath | None) -> Path | None:
     return None if path is None else Path(path)
 
 
+def _text(path: AnyPath | None) -> str | None:
+    return str(Path(path)) if path else None
+
+
 def run(
     plan: AnyPath,
     bench: AnyPath | None = None,
@@ -65,7 +69,7 @@ def reanalyse(
     html: bool = True,
 ) -> Result:
     """Recomputes a run's results from its journal, as the `report` command does."""
-    changes = {"quadrature": quadrature, "unreachable": unreachable, "budget": budget and str(Path(budget))}
+    changes = {"quadrature": quadrature, "unreachable": unreachable, "budget": _text(budget)}
     settings = validate_options(ReportSettings, changes)
     return reanalysis.report_run(Path(folder), settings, html, python_warnings=True).result
 
@@ -81,7 +85,7 @@ def integrate(
     unreachable: str = "extrapolate",
     band: str | tuple[float, float] | None = None,
 ) -> MeasurementResult:
-    """Totals samples at any directions, in any order.
+    """Integrates samples at any directions, in any order.
 
     `values_dbm` has the angles' shape, with both polarisations summed, or a further axis of two. `quantity`
     is eirp, eis or gain (in dBi). The result has `value`, `sampling_db` and `undersampled`.
@@ -98,6 +102,6 @@ def integrate_file(
     quadrature: str | None = None,
     unreachable: str = "extrapolate",
 ) -> Result:
-    """Totals a pattern file, as the `integrate` command does."""
+    """Integrates a pattern file, as the `integrate` command does."""
     options = {"quantity": quantity, "quadrature": quadrature, "unreachable": unreachable}
     return integrating.integrate_file(Path(path), validate_options(IntegrationSettings, options)).result
