@@ -112,6 +112,11 @@ def term(result, name):
     return next(term for term in result.uncertainty.terms if term.name == name)
 
 
+def doubts(result):
+    """The text of each of a result's doubts, by its code."""
+    return {doubt.code: doubt.text for doubt in result.doubts}
+
+
 def lopsided_mw(theta_deg, phi_deg):
     """The two polarisations of a smooth pattern with no symmetry. Its mean is LOPSIDED_DBM."""
     theta, phi = np.radians(theta_deg), np.radians(phi_deg)

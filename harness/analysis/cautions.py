@@ -11,7 +11,6 @@ from harness.analysis.results import MeasurementResult, Uncertainty
 from harness.measures.base import Measure
 
 _LOW_NOISE_MARGIN_DB = 10.0  # noise then adds 0.4 dB
-_EFFICIENCY_SLACK_DB = 0.3
 _STATED_SLACK_DB = 1.0  # a solver's stated power can differ from its own pattern's by 0.3 dB
 
 # Words in a declared term's name which suggest that it stands for the effect.
@@ -31,16 +30,10 @@ def cautions(measure: Measure, result: MeasurementResult, uncertainty: Uncertain
             "The pattern has more detail than a device of the stated size can radiate, "
             "so a larger size was assumed"
         )
-    yield from _impossible_efficiency(result)
     yield from _disagreement_with_file(result)
     yield from _low_noise_margin(measure)
     yield from _sensitivity_bounds(measure)
     yield from _double_counting(uncertainty)
-
-
-def _impossible_efficiency(result: MeasurementResult) -> Iterator[str]:
-    if result.efficiency_db is not None and result.efficiency_db > _EFFICIENCY_SLACK_DB:
-        yield ("The efficiency is over 100 %, which is impossible. Check the calibration and the cable loss")
 
 
 def _disagreement_with_file(result: MeasurementResult) -> Iterator[str]:

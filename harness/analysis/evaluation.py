@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from harness.analysis.cautions import cautions
 from harness.analysis.derived_terms import derived_terms
 from harness.analysis.doubts import find_doubts
-from harness.analysis.results import Alternative, MeasurementResult, Peak, Uncertainty
-from harness.analysis.verdicts import Grounds, judge
+from harness.analysis.doubts.device import NO_POWER
+from harness.analysis.doubts.findings import Findings
+from harness.analysis.results import Alternative, Doubt, MeasurementResult, Peak, Uncertainty
+from harness.analysis.verdicts import Decision, Grounds, judge
 from harness.measures import MEASURES
 from harness.measures.base import Measure
 from harness.measures.pattern import MeasuredPattern
@@ -50,31 +52,36 @@ def evaluate(
     pattern: MeasuredPattern,
     measurement: Measurement,
     size_wavelengths: float | None,
-    decision: str,
+    decision: Decision,
     finished: bool = True,
     with_alternatives: bool = True,
 ) -> Evaluated:
-    """One measurement of one pattern: its value, uncertainty and verdict.
+    """One measurement of one pattern: its value, uncertainty, doubts and verdict.
 
     Raises SphereError if the rule, the policy or the budget does not suit the pattern.
     """
     measure = MEASURES[measurement.measure](pattern, measurement, size_wavelengths)
     result = _result_so_far(measure)
-    if not finished:
-        return Evaluated(result, measure, Grounds(decision), finished=False)
-
-    grounds = Grounds(decision)
-    if measure.level(measure.power) is None:
-        result = replace(result, warnings=["No power was found, so there is no result", *result.warnings])
-    else:
-        result = _with_value(result, measure, with_alternatives)
+    doubts = []
+    warnings: list[str] = []
+    expanded_db = 0.0
+    if finished and measure.level(measure.power) is None:
+        doubts.append(Doubt("no-signal", NO_POWER))
+    elif finished:
         uncertainty = _uncertainty(measure)
-        doubts = find_doubts(measure)
-        warnings = [*doubts.values(), *cautions(measure, result, uncertainty), *pattern.evidence.warnings]
-        result = replace(result, uncertainty=uncertainty, warnings=warnings)
-        grounds = Grounds(decision, uncertainty.expanded_db, frozenset(doubts))
-    verdict = judge(result.value, measurement.limits, grounds)
-    return Evaluated(replace(result, verdict=verdict), measure, grounds, finished=True)
+        expanded_db = uncertainty.expanded_db
+        result = replace(_with_value(result, measure, with_alternatives), uncertainty=uncertainty)
+        warnings += cautions(measure, result, uncertainty)
+
+    doubts += find_doubts(Findings(measure, result, decision.rule))
+    grounds = Grounds(decision, expanded_db, frozenset(doubt.code for doubt in doubts))
+    result = replace(
+        result,
+        doubts=doubts,
+        warnings=[*(doubt.text for doubt in doubts), *warnings, *pattern.evidence.warnings],
+        verdict=judge(result.value, measurement.limits, grounds) if finished else None,
+    )
+    return Evaluated(result, measure, grounds, finished)
 
 
 def _result_so_far(measure: Measure) -> MeasurementResult:
@@ -99,7 +106,6 @@ def _result_so_far(measure: Measure) -> MeasurementResult:
         limits=measurement.limits,
         peak=None if peak_level is None else Peak(peak_level, *measure.strongest.direction),
         planned_points=pattern.planned_points,
-        warnings=[*pattern.evidence.doubts, *pattern.evidence.warnings],
     )
     return replace(result, **measure.method_fields())
 

@@ -48,6 +48,14 @@ class Alternative:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """A reason not to trust a result. `text` also stands in the result's warnings."""
+
+    code: str
+    text: str
+
+
+@dataclass(frozen=True)
 class MeasurementResult:
     """One measurement at one frequency. `value` is None if it is unfinished, or if no power was found."""
 
@@ -79,6 +87,7 @@ class MeasurementResult:
     beamwidth_deg: float | None = None
     front_to_back_db: float | None = None
     ripple_db: float | None = None
+    doubts: list[Doubt] = field(default_factory=list)
 
     @property
     def sampling_db(self) -> float:
@@ -123,6 +132,7 @@ class Result:
     retries: int = 0
     folder: Path | None = None
     format: int = RESULT_FORMAT
+    accepted: list[str] = field(default_factory=list)  # the codes of doubts that were raised, and accepted
 
     def to_dict(self) -> dict[str, Any]:
         """What result.json holds."""

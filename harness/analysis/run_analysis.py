@@ -8,6 +8,7 @@ from harness.analysis.evaluation import evaluate
 from harness.analysis.outcome import Outcome, conclude
 from harness.analysis.results import Result
 from harness.analysis.run_patterns import pattern_of_scan, run_warnings
+from harness.analysis.verdicts import Decision
 from harness.measures.pattern import MeasuredPattern
 from harness.quantities import QUANTITIES, Quantity
 from harness.runfolder.history import History
@@ -24,6 +25,7 @@ def analyse_run(plan: ResolvedPlan, history: History, folder: Path) -> Outcome:
         return pattern_of_scan(plan, history, scan, frequency_hz, quantity, warnings)
 
     complete = len(history.finished_scans) == len(plan.scans)
+    decision = Decision(plan.decision, frozenset(plan.accept))
     groups = []
     for measurement in plan.measurements:
         scan = plan.scans[measurement.scan]
@@ -39,7 +41,7 @@ def analyse_run(plan: ResolvedPlan, history: History, folder: Path) -> Outcome:
             complete = complete and has_every_point
             size = wavelengths(plan.size_m, frequency_hz) if plan.size_m else None
             finished = has_every_point and not may_change
-            group.append(evaluate(pattern, measurement, size, plan.decision, finished=finished))
+            group.append(evaluate(pattern, measurement, size, decision, finished=finished))
         groups.append(group)
     heading = Result(
         name=plan.name,

@@ -1,6 +1,5 @@
 """Results against limits. Every verdict is decided here."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -19,27 +18,36 @@ _MARGIN_DIGITS = 9  # so that rounding in the arithmetic cannot fail a result th
 
 
 @dataclass(frozen=True)
+class Decision:
+    """How a plan wants its results judged."""
+
+    rule: str = "simple"  # a key of DECISION_RULES
+    accepted: frozenset[str] = frozenset()  # the codes of doubts that do not withhold a verdict
+
+
+@dataclass(frozen=True)
 class Grounds:
     """What a verdict rests on, besides the value and its limits."""
 
-    decision: str
+    decision: Decision
     expanded_db: float = 0.0
     doubt_codes: frozenset[str] = frozenset()
 
     def has_doubt(self, kind: Kind) -> bool:
-        return any(DOUBTS[code].kind is kind for code in self.doubt_codes)
+        """Whether a doubt of this kind was raised, and is not accepted."""
+        return any(DOUBTS[code].kind is kind for code in self.doubt_codes - self.decision.accepted)
 
 
 def judge(value: float | None, limits: Limits, grounds: Grounds) -> str | None:
-    """Pass, fail or inconclusive; or None for a sound result with no limits."""
+    """Pass, fail or inconclusive; or None if there are no limits and the measurement is not broken."""
     if value is None or grounds.has_doubt(Kind.BROKEN):
         return INCONCLUSIVE
     margin_db = margin(value, limits)
     if margin_db is None:
         return None
-    guard_db = 0.0
-    if grounds.decision == "guard-band":
-        guard_db = math.inf if grounds.has_doubt(Kind.UNSETTLED) else grounds.expanded_db
+    if grounds.has_doubt(Kind.UNSETTLED):
+        return INCONCLUSIVE
+    guard_db = grounds.expanded_db if grounds.decision.rule == "guard-band" else 0.0
     if margin_db >= guard_db:
         return PASS
     if margin_db < -guard_db:

@@ -12,6 +12,7 @@ from harness.analysis.evaluation import Evaluated, evaluate
 from harness.analysis.file_analysis import pattern_of_samples
 from harness.analysis.outcome import Outcome, conclude
 from harness.analysis.results import MeasurementResult, Result
+from harness.analysis.verdicts import Decision
 from harness.config.budgets import load_budget
 from harness.config.integration import IntegrationSettings
 from harness.config.limits import read_limit
@@ -57,6 +58,10 @@ def _measurement(settings: IntegrationSettings, quantity_name: str) -> Measureme
         limits=limits,
         budget=load_budget(settings.budget, Path()) if settings.budget else None,
     )
+
+
+def _decision(settings: IntegrationSettings) -> Decision:
+    return Decision(settings.decision or Decision.rule, frozenset(settings.accept or ()))
 
 
 def _at_frequency(path: Path, all_samples: list[Samples], wanted_hz: float | None) -> list[Samples]:
@@ -109,7 +114,7 @@ def _evaluate_samples(
     except SphereError as error:
         raise sphere_error(path, samples, error) from None
     try:
-        return evaluate(pattern, measurement, size_wavelengths, settings.decision or "simple")
+        return evaluate(pattern, measurement, size_wavelengths, _decision(settings))
     except SphereError as error:
         if error.option == "unreachable":
             raise _partial_sphere_error(path, samples, pattern, error) from None
@@ -130,7 +135,7 @@ def integrate_file(path: Path, settings: IntegrationSettings) -> Outcome:
         status="complete",
         simulated=pattern_file.simulated,
         verdict=None,
-        decision=settings.decision or "simple",
+        decision=_decision(settings).rule,
         results=[],
         averages=[],
         interpretation=[*pattern_file.meaning, *grids],
@@ -184,6 +189,6 @@ def integrate_arrays(
     measurement = _measurement(settings, samples.quantity)
     try:
         pattern = pattern_of_samples(samples, ReadOptions(), measurement)
-        return evaluate(pattern, measurement, size_wavelengths, "simple", with_alternatives=False).result
+        return evaluate(pattern, measurement, size_wavelengths, Decision(), with_alternatives=False).result
     except SphereError as error:
         raise InputError(str(error) if error.row is None else f"direction {error.row}: {error}") from None

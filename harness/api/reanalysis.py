@@ -19,10 +19,13 @@ def report_run(folder: Path, changes: ReportSettings, html: bool, python_warning
     """With any change, the files go into a folder of their own, and the run's stay as they are."""
     setup, stored = open_run(folder)
     given = changes.model_dump(exclude_none=True)
+    if changes.accept:
+        given["accept"] = "accept " + " ".join(changes.accept)
+        setup = replace(setup, accept=(*setup.accept, *changes.accept))
     overrides: dict[str, Any] = {
         key: load_budget(value, Path()) if key == "budget" else value
         for key, value in given.items()
-        if key != "decision"
+        if key not in ("decision", "accept")
     }
     measurements = tuple(replace(measurement, **overrides) for measurement in setup.measurements)
     label = re.sub(r"[^\w.-]+", "-", "_".join(Path(value).stem for value in given.values()))[:80]

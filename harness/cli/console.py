@@ -43,6 +43,10 @@ Unreachable = Annotated[str | None, text_option("extrapolate or renormalise.", "
 BudgetFile = Annotated[
     str | None, text_option("An uncertainty budget: a file, or a shipped name.", "FILE", "--budget")
 ]
+Accept = Annotated[
+    list[str] | None,
+    text_option("A doubt that is not to withhold the verdict. May be repeated.", "CODE", "--accept"),
+]
 Decision = Annotated[str | None, text_option("simple or guard-band.", "RULE", "--decision")]
 
 

@@ -7,7 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from harness.cli import console
-from harness.cli.console import BudgetFile, Decision, Html, Json, Junit, Quadrature, Unreachable, text_option
+from harness.cli.console import (
+    Accept,
+    BudgetFile,
+    Decision,
+    Html,
+    Json,
+    Junit,
+    Quadrature,
+    Unreachable,
+    text_option,
+)
 from harness.errors import InputError
 
 if TYPE_CHECKING:
@@ -64,6 +74,7 @@ def integrate(
     minimum: Annotated[str | None, text_option("A lower limit.", "DBM", "--min")] = None,
     maximum: Annotated[str | None, text_option("An upper limit.", "DBM", "--max")] = None,
     decision: Decision = None,
+    accept: Accept = None,
     out: Annotated[
         Path | None, text_option("A new folder for result.json, samples.csv and report.html.", "DIR")
     ] = None,
@@ -101,6 +112,7 @@ def integrate(
         "min": minimum,
         "max": maximum,
         "decision": decision,
+        "accept": accept or None,
     }
     settings = validate_options(IntegrationSettings, options, as_flags=True)
     if export:

@@ -10,6 +10,7 @@ import typer
 
 from harness.cli import console
 from harness.cli.console import (
+    Accept,
     BenchFile,
     BudgetFile,
     Decision,
@@ -132,6 +133,7 @@ def report(
     unreachable: Unreachable = None,
     budget: BudgetFile = None,
     decision: Decision = None,
+    accept: Accept = None,
     as_json: Json = False,
     junit: Junit = None,
     html: Html = True,
@@ -144,7 +146,13 @@ def report(
     from harness.config.integration import ReportSettings
     from harness.config.validation import validate_options
 
-    changes = {"quadrature": quadrature, "unreachable": unreachable, "budget": budget, "decision": decision}
+    changes = {
+        "quadrature": quadrature,
+        "unreachable": unreachable,
+        "budget": budget,
+        "decision": decision,
+        "accept": accept or None,
+    }
     console.check_writable(junit)
     settings = validate_options(ReportSettings, changes, as_flags=True)
     with showing_messages():

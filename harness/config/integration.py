@@ -6,7 +6,7 @@ from pydantic import BeforeValidator
 
 from drivers.settings import Choice, Settings
 from harness.config.grid_settings import Policy, Rule, one_of
-from harness.config.plan import Decision, MeasureName, QuantityName, ThetaBand
+from harness.config.plan import Decision, DoubtCode, MeasureName, QuantityName, ThetaBand
 from harness.config.validation import Hertz, Metres, Text
 from harness.formats.headings import ANGLE_UNITS, FREQUENCY_UNITS, LEVEL_UNITS, unit_in
 from harness.formats.pattern_samples import ReadOptions
@@ -29,6 +29,7 @@ class ReportSettings(Settings):
     unreachable: Policy | None = None
     budget: Text | None = None
     decision: Decision | None = None
+    accept: tuple[DoubtCode, ...] | None = None
 
 
 class IntegrationSettings(ReportSettings):

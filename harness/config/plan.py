@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from drivers.settings import QUANTITY_SCHEMA, Choice, Count, Decibels, Degrees, Settings
+from harness.analysis.doubts import DOUBTS
 from harness.config.grid_settings import Angles, GridSettings, Policy, Rule
 from harness.config.units import read_choice, read_quantity
 from harness.config.validation import Hertz, Metres, OneOrMore, Percent, Text, shorthand_for, suggestion
@@ -21,9 +22,11 @@ MAX_MEASUREMENTS = 100
 if TYPE_CHECKING:  # a type checker cannot follow choices that come from a table
     MeasureName = str
     QuantityName = str
+    DoubtCode = str
 else:
     MeasureName = Annotated[Literal[tuple(MEASURES)], Choice]
     QuantityName = Annotated[Literal[tuple(QUANTITIES)], Choice]
+    DoubtCode = Annotated[Literal[tuple(DOUBTS)], Choice]
 Decision = Annotated[Literal["simple", "guard-band"], Choice]
 
 
@@ -177,6 +180,9 @@ class Plan(MeasurementOptions):
     ] = ()
     dut: DeviceSettings = Field(default_factory=DeviceSettings)
     decision: Decision = Field("simple", description="guard-band allows for the expanded uncertainty.")
+    accept: Annotated[tuple[DoubtCode, ...], OneOrMore] = Field(
+        (), description="Doubts that do not withhold a verdict."
+    )
     route: Annotated[Literal["shortest", "cut-by-cut"], Choice] = "shortest"
     sweep: Annotated[Literal["auto", "per-stop", "per-sphere"], Choice] = Field(
         "auto", description="All frequencies at each stop, or a sphere for each."

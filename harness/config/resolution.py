@@ -46,6 +46,7 @@ def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> ResolvedPl
         plan=plan_file.document.data,
         bench=bench.document.data,
         on_simulator=on_simulator,
+        accept=plan.accept,
     )
     return replace(resolved, warnings=tuple(plan_warnings(resolved, bench, plan.dut.passive)))
 

@@ -21,6 +21,7 @@ _TEXT = {"type": "string"}
 _SHORTER_FORMS: dict[str, list[Schema]] = {
     "frequencies": [{"type": ["number", "string"]}],
     "band": [_TEXT],
+    "accept": [_TEXT],
     "measures": [_TEXT],
     "reference": [{"type": "boolean"}],
     "pattern": [_TEXT],

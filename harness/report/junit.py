@@ -7,7 +7,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from harness.analysis.results import Average, MeasurementResult, Result
-from harness.analysis.verdicts import FAIL, INCONCLUSIVE, PASS, Grounds, judge
+from harness.analysis.verdicts import FAIL, INCONCLUSIVE, PASS, Decision, Grounds, judge
 from harness.report import wording
 from harness.runfolder.resolved_plan import Limits
 
@@ -72,7 +72,7 @@ def _cases(judged: MeasurementResult | Average, decision: str) -> list[_Case]:
     if not single_limits and isinstance(judged, MeasurementResult):
         return [_Case("measured", judged.verdict or PASS)]
 
-    grounds = Grounds(decision, _guard_band_db(judged))
+    grounds = Grounds(Decision(decision), _guard_band_db(judged))
     cases = [
         _Case(wording.limits(limit, judged.unit), judge(judged.value, limit, grounds))
         for limit in single_limits

@@ -14,7 +14,7 @@ from PIL import Image
 from harness.analysis.evaluation import Evaluated
 from harness.analysis.outcome import Group, Outcome
 from harness.analysis.results import MeasurementResult
-from harness.analysis.verdicts import DECISION_RULES, margin
+from harness.analysis.verdicts import margin
 from harness.formats.export import yaml_text
 from harness.report import charts, wording
 from harness.report.drawing import picture_bytes
@@ -157,6 +157,5 @@ def report_html(outcome: Outcome, versions: str) -> str:
         groups=_chapters(outcome.groups),
         record={**outcome.record, "Analysed with": [("software", versions)]},
         documents=documents,
-        decision=DECISION_RULES[outcome.result.decision],
         wording=wording,
     )

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 from harness.analysis.outcome import Outcome
 from harness.analysis.results import MeasurementResult, Result, Uncertainty
-from harness.analysis.verdicts import DECISION_RULES
 from harness.report import wording
 from harness.uncertainty.budget import Term
 
@@ -22,7 +21,8 @@ def summary(outcome: Outcome) -> str:
     for group in outcome.groups:
         lines += _measurement_details([evaluated.result for evaluated in group], len(result.results))
     lines.append("")
-    lines += _warnings(result)
+    lines += _listed("Warning", wording.warnings(result))
+    lines += _listed("Doubt", wording.doubts(result))
     lines += _results_and_verdict(result)
     return "\n".join(lines)
 
@@ -106,14 +106,13 @@ def _budget(uncertainty: Uncertainty) -> Iterator[str]:
         yield wrapped(uncertainty.note, indent="  ")
 
 
-def _warnings(result: Result) -> Iterator[str]:
-    """The first warnings, and an empty line after them."""
-    warnings = wording.warnings(result)
-    for text in warnings[:_MAX_WARNINGS]:
-        yield wrapped(f"Warning: {text}.")
-    if len(warnings) > _MAX_WARNINGS:
-        yield f"There are {len(warnings) - _MAX_WARNINGS} more warnings in the report."
-    if warnings:
+def _listed(label: str, texts: Sequence[str]) -> Iterator[str]:
+    """The first doubts or warnings, and an empty line after them."""
+    for text in texts[:_MAX_WARNINGS]:
+        yield wrapped(f"{label}: {text}.")
+    if len(texts) > _MAX_WARNINGS:
+        yield f"There are {len(texts) - _MAX_WARNINGS} more {label.lower()}s in the report."
+    if texts:
         yield ""
 
 
@@ -121,6 +120,8 @@ def _results_and_verdict(result: Result) -> Iterator[str]:
     yield "Simulated results" if result.simulated else "Results"
     yield from table(wording.summary_rows(result), right=(1, 2))
     if result.verdict:
-        yield f"Verdict: {result.verdict.upper()} ({DECISION_RULES[result.decision]})"
+        yield f"Verdict: {result.verdict.upper()} ({wording.grounds(result)})"
+    elif result.accepted:
+        yield f"Doubts that were accepted: {', '.join(result.accepted)}"
     if result.chamber_time_s is not None:
         yield f"Chamber time: {wording.duration(result.chamber_time_s)}"

@@ -1,9 +1,10 @@
 """Numbers and results in words, the same on the terminal and on the page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from harness.analysis.results import MeasurementResult, Result, Uncertainty
+from harness.analysis.verdicts import DECISION_RULES, INCONCLUSIVE
 from harness.quantities import QUANTITIES
 from harness.runfolder.resolved_plan import Limits
 from harness.sphere.directions import Direction, linear
@@ -160,11 +161,11 @@ def arithmetic(combined_db: float, coverage_factor: float, systematic_db: float,
     )
 
 
-def warnings(result: Result) -> list[str]:
-    """Each warning once. One that is not true of every result names the first that it is true of."""
+def _once_each(result: Result, texts_of: Callable[[MeasurementResult], Iterable[str]]) -> list[str]:
+    """Each text once. One that is not true of every result names the first that it is true of."""
     owners_of_text: dict[str, list[MeasurementResult]] = {}
     for one in result.results:
-        for text in one.warnings:
+        for text in dict.fromkeys(texts_of(one)):
             owners_of_text.setdefault(text, []).append(one)
     lines = []
     for text, owners in owners_of_text.items():
@@ -175,6 +176,33 @@ def warnings(result: Result) -> list[str]:
         else:
             lines.append(f"{title(owners[0])} and {len(owners) - 1} more: {text}")
     return lines
+
+
+def doubts(result: Result) -> list[str]:
+    """Every doubt, followed by its code."""
+    return _once_each(result, lambda one: (f"{doubt.text} [{doubt.code}]" for doubt in one.doubts))
+
+
+def warnings(result: Result) -> list[str]:
+    """Every warning that is not a doubt."""
+
+    def mere_warnings(one: MeasurementResult) -> Iterator[str]:
+        of_doubts = {doubt.text for doubt in one.doubts}
+        return (text for text in one.warnings if text not in of_doubts)
+
+    return _once_each(result, mere_warnings)
+
+
+def grounds(result: Result) -> str:
+    """What stands beside the verdict: the doubts that withheld it, or else the decision rule."""
+    codes = dict.fromkeys(doubt.code for one in result.results for doubt in one.doubts)
+    standing = [code for code in codes if code not in result.accepted]
+    text = DECISION_RULES[result.decision]
+    if standing and result.verdict == INCONCLUSIVE:
+        text = f"in doubt: {', '.join(standing)}"
+    if result.accepted:
+        text += f"; doubts that were accepted: {', '.join(result.accepted)}"
+    return text
 
 
 class SummaryRow(NamedTuple):

@@ -111,6 +111,7 @@ class StoredResolvedPlan(_Stored):
     on_simulator: bool
     inputs: dict[str, str]
     format: int = RUN_FORMAT
+    accept: list[str] = []
 
 
 def encode_plan(plan: ResolvedPlan) -> bytes:

@@ -156,3 +156,4 @@ class ResolvedPlan:
     bench: dict[str, Any]  # the bench file's content
     on_simulator: bool  # whether this process replaces the instruments with their simulation
     inputs: dict[str, str] = field(default_factory=dict)  # each file that the bench names, and its copy
+    accept: tuple[str, ...] = ()  # the codes of doubts that do not withhold a verdict

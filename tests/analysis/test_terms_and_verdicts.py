@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import harness
-from harness.analysis.verdicts import Grounds, judge
+from harness.analysis.verdicts import Decision, Grounds, judge
 from harness.runfolder.resolved_plan import Limits
 from harness.simulation.models.positioners import PositionerModel
 from tests.support import LOPSIDED_DBM, TEMPLATES, lopsided_mw, positioner, term
@@ -26,7 +26,7 @@ FINE = {"grid": {"type": "constant-step", "step": 15}}
     ],
 )
 def test_decision_rules(value, guard_db, verdict):
-    assert judge(value, Limits(13, 23), Grounds("guard-band", guard_db)) == verdict
+    assert judge(value, Limits(13, 23), Grounds(Decision("guard-band"), guard_db)) == verdict
 
 
 def test_guard_bands_and_exit_status(lab):

@@ -1,37 +1,53 @@
-"""Reasons not to trust a result. Each is one small function, and one row of `DOUBTS`."""
+"""Reasons not to trust a result. Each is one small function, and one row of `DOUBTS`.
+
+A function returns None if the evidence is sound. Otherwise it returns a text that names the evidence,
+the likely cause and what to do. False alarms teach people to ignore doubts, so sound readings raise none.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from harness.analysis.doubts import device, sampling
-from harness.measures.base import Measure
+from harness.analysis.doubts import device, level, sampling, verdict
+from harness.analysis.doubts.findings import Findings
+from harness.analysis.results import Doubt
 
 
 class Kind(Enum):
-    """What a doubt does to a verdict: see `harness.analysis.verdicts`."""
+    """What a doubt does to a verdict."""
 
-    BROKEN = auto()  # the measurement is broken
-    UNSETTLED = auto()  # the measurement cannot settle the question
+    BROKEN = auto()  # the measurement is broken: inconclusive, with or without limits
+    UNSETTLED = auto()  # the measurement cannot settle the question: inconclusive if there are limits
 
 
 @dataclass(frozen=True)
 class DoubtRule:
-    """`find` returns the doubt's text, or None if the evidence is sound."""
+    """How one doubt is found. One that `needs_value` is not sought in a result that has none."""
 
     kind: Kind
-    find: Callable[[Measure], str | None]
+    find: Callable[[Findings], str | None]
+    needs_value: bool = True
 
 
+# By code, the gravest first. The codes are public: plans name them in `accept`.
 DOUBTS = {
-    "drift": DoubtRule(Kind.BROKEN, device.changed),
+    "no-signal": DoubtRule(Kind.BROKEN, device.no_signal),
+    "drift": DoubtRule(Kind.BROKEN, device.changed, needs_value=False),
+    "impossible-efficiency": DoubtRule(Kind.BROKEN, level.impossible_efficiency),
     "undersampled": DoubtRule(Kind.UNSETTLED, sampling.undersampled),
     "beam-in-gap": DoubtRule(Kind.UNSETTLED, sampling.beam_in_gap),
-    "no-signal": DoubtRule(Kind.BROKEN, device.at_noise_floor),
+    "sensitivity-bounds": DoubtRule(Kind.UNSETTLED, verdict.sensitivity_bounds),
+    "no-budget": DoubtRule(Kind.UNSETTLED, verdict.guard_band_without_budget),
 }
 
 
-def find_doubts(measure: Measure) -> dict[str, str]:
-    """The text of each doubt that the evidence raises, by its code."""
-    texts = {code: rule.find(measure) for code, rule in DOUBTS.items()}
-    return {code: text for code, text in texts.items() if text is not None}
+def find_doubts(findings: Findings) -> list[Doubt]:
+    """Every doubt that the evidence raises."""
+    doubts = []
+    for code, rule in DOUBTS.items():
+        if rule.needs_value and findings.result.value is None:
+            continue
+        text = rule.find(findings)
+        if text is not None:
+            doubts.append(Doubt(code, text))
+    return doubts

@@ -1,0 +1,34 @@
+"""What the doubts are judged on."""
+
+from dataclasses import dataclass
+
+from harness.analysis.results import MeasurementResult
+from harness.measures.base import Measure
+from harness.measures.pattern import Evidence
+from harness.runfolder.resolved_plan import Limits
+from harness.sphere.directions import Direction
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One result before its verdict, with the measure that gave it and the plan's decision rule."""
+
+    measure: Measure
+    result: MeasurementResult
+    decision: str
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.measure.pattern.evidence
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether this result, or an average that it enters, is judged against a limit."""
+        measurement = self.measure.measurement
+        return measurement.limits != Limits() or measurement.average_limits != Limits()
+
+
+def where(direction: Direction) -> str:
+    """A direction, for the text of a doubt."""
+    theta_deg, phi_deg = direction
+    return f"theta {theta_deg:.4g}, phi {phi_deg:.4g}"
