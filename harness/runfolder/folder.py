@@ -3,10 +3,8 @@
 import contextlib
 import hashlib
 import os
-import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import BinaryIO
 
 from pydantic import ValidationError
 
@@ -119,30 +117,23 @@ def open_run(folder: Path) -> tuple[ResolvedPlan, JournalContents]:
     return plan, stored
 
 
-def _lock_without_waiting(file: BinaryIO) -> None:
-    """Takes the system's lock on an open file. Raises OSError if it cannot."""
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-
-
 @contextlib.contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keeps other processes out of a run folder. The system frees the lock even if its holder crashes."""
+    from filelock import FileLock, Timeout
+
     try:
-        lock_file = (folder / _LOCK).open("ab")
+        (folder / _LOCK).open("ab").close()
     except OSError as error:
         raise _unwritable(folder, error) from None
-    with lock_file:
-        try:
-            _lock_without_waiting(lock_file)
-        except (BlockingIOError, PermissionError):
-            raise InputError.at(folder, None, "another process is using this run folder") from None
-        except OSError:
-            pass  # some network drives have no locks, which is no reason not to measure
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError.at(folder, None, "another process is using this run folder") from None
+    except (OSError, NotImplementedError):
+        pass  # some network drives have no locks, which is no reason not to measure
+    try:
         yield
+    finally:
+        lock.release()
