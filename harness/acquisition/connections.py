@@ -3,16 +3,21 @@
 import contextlib
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from drivers.context import Clock, Ports, Request, WallClock
 from drivers.faults import InstrumentFault
+from harness.acquisition.addresses import addresses_of, standard_names
 from harness.acquisition.interrupts import stopping_at_once
 from harness.config.bench import Bench
 from harness.config.document import raise_input_errors
 from harness.errors import InputError
 from harness.formats.path_loss import Curve
+
+if TYPE_CHECKING:
+    from pyvisa import ResourceManager
 
 _ANY_FREE_PORT = 0
 
@@ -52,11 +57,38 @@ def ask_at_terminal(instrument: str, request: Request) -> str:
     return answer.strip()
 
 
-def open_real(bench: Bench) -> Connection:
+@contextlib.contextmanager
+def open_real(bench: Bench, names: Iterable[str], job: str) -> Iterator[Connection]:
+    """Opens the real bench, and keeps other processes from the instruments `names` until it is left.
+
+    `job` is what they are told is using them. Raises InputError if VISA or an instrument cannot be had.
+    """
+    from drivers.ports import VisaPorts
+    from harness.acquisition.instrument_locks import locking
+
+    manager = _load_visa(bench)
+    labels = {}
+    for name in names:
+        for address in addresses_of(bench.instruments[name]):
+            for standard_name in standard_names(_without_alias(manager, address)):
+                labels[standard_name] = f"{bench.document.path}: the {name} at {address}"
+    with locking(labels, job):
+        yield Connection(VisaPorts(manager), WallClock(), ask_at_terminal)
+
+
+def _without_alias(manager: "ResourceManager", address: str) -> str:
+    """The address that a VISA alias stands for. Only the library's own table is read."""
+    if "::" in address:
+        return address
+    try:
+        return manager.resource_info(address).resource_name or address
+    except Exception:  # each backend refuses an unknown alias in its own way
+        return address
+
+
+def _load_visa(bench: Bench) -> "ResourceManager":
     """Loads the bench's VISA library. Raises InputError if it cannot be used."""
     import pyvisa
-
-    from drivers.ports import VisaPorts
 
     try:
         manager = pyvisa.ResourceManager(bench.file.visa or "")
@@ -66,7 +98,7 @@ def open_real(bench: Bench) -> Connection:
         cause = f'VISA cannot be used: {error}. For LAN instruments, say visa: "@py"'
         bench.document.add_error(("visa",), cause)
         raise_input_errors(bench.document)
-    return Connection(VisaPorts(manager), WallClock(), ask_at_terminal)
+    return manager
 
 
 def open_simulated(

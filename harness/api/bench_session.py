@@ -52,12 +52,17 @@ class OpenRun:
     stored: JournalContents
 
 
-def open_connection(plan: ResolvedPlan, bench: Bench, earlier_sessions: int) -> Connection:
+def open_connection(
+    plan: ResolvedPlan, bench: Bench, folder: Path, earlier_sessions: int
+) -> contextlib.AbstractContextManager[Connection]:
     """Opens the real bench or its simulation, as the run was started. No instrument is contacted yet."""
     if not plan.on_simulator:
-        return open_real(bench)
+        return open_real(bench, instruments_needed(plan, bench), f"the run in {folder.absolute()}")
     frequencies_hz = [frequency_hz for scan in plan.scans for frequency_hz in scan.frequencies_hz]
-    return open_simulated(bench, frequencies_hz, passive=plan.feed_dbm is not None, session=earlier_sessions)
+    connection = open_simulated(
+        bench, frequencies_hz, passive=plan.feed_dbm is not None, session=earlier_sessions
+    )
+    return contextlib.nullcontext(connection)
 
 
 def analyse_and_save(run: OpenRun, options: RunOptions) -> Outcome:

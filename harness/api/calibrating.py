@@ -4,6 +4,7 @@ path loss = the power fed to the reference antenna + its gain - the power receiv
 """
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -100,13 +101,10 @@ def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict
     _check_request(bench, request)
     _check_new_file(request.out)
     frequencies_hz = sorted(set(request.frequencies_hz))
-    if simulate:
-        connection = open_simulated(bench, frequencies_hz, reference_gain=request.reference_gain)
-    else:
-        connection = open_real(bench)
     # The simulated operator mounts the antenna only when asked to.
     prompt = request.prompt or simulate
-    readings = _measure(bench, connection, frequencies_hz, request.measure_cable, prompt)
+    with _open_bench(bench, simulate, request, frequencies_hz) as connection:
+        readings = _measure(bench, connection, frequencies_hz, request.measure_cable, prompt)
 
     if request.measure_cable:
         feed_source = "measured through the feed cable"
@@ -124,6 +122,16 @@ def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict
     points = _points(frequencies_hz, request.reference_gain, readings)
     _write(request.out, calibration_text(facts, points))
     return {**facts, "file": str(request.out), "points": points}
+
+
+def _open_bench(
+    bench: Bench, simulate: bool, request: CalibrationRequest, frequencies_hz: list[float]
+) -> AbstractContextManager[Connection]:
+    """Opens the bench or its simulation. The positioner is held too, since it carries the antenna."""
+    if simulate:
+        return nullcontext(open_simulated(bench, frequencies_hz, reference_gain=request.reference_gain))
+    names = {"positioner", *calibration_instruments(bench)}
+    return open_real(bench, names, f"the calibration into {request.out.absolute()}")
 
 
 def _check_request(bench: Bench, request: CalibrationRequest) -> None:

@@ -1,5 +1,6 @@
 """A bench's self-test: it connects, identifies and reads, and moves only when asked."""
 
+import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -34,12 +35,17 @@ def probe(
 
     It goes on past a failed instrument, so that one test finds every fault.
     """
-    connection = open_simulated(bench, [frequency_hz]) if simulate else open_real(bench)
     findings = []
-    for name in bench.instruments:
-        finding = _probe_instrument(bench, connection, name, frequency_hz, move)
-        show(finding)
-        findings.append(finding)
+    with contextlib.ExitStack() as stack:
+        if simulate:
+            connection = open_simulated(bench, [frequency_hz])
+        else:
+            job = f"a probe of {bench.document.path.absolute()}"
+            connection = stack.enter_context(open_real(bench, bench.instruments, job))
+        for name in bench.instruments:
+            finding = _probe_instrument(bench, connection, name, frequency_hz, move)
+            show(finding)
+            findings.append(finding)
     return findings
 
 

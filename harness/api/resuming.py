@@ -74,9 +74,9 @@ def resume_run(
         if not stored_plan:
             _check_original_plan(plan)
         bench = _read_same_bench(run, bench_name)
-        connection = open_connection(plan, bench, earlier_sessions=len(history.sessions))
-        logger.info("Resuming %s with %s values already measured", folder, f"{len(history.values):,}")
-        return run_session(run, bench, connection, options)
+        with open_connection(plan, bench, folder, earlier_sessions=len(history.sessions)) as connection:
+            logger.info("Resuming %s with %s values already measured", folder, f"{len(history.values):,}")
+            return run_session(run, bench, connection, options)
 
 
 def _check_original_plan(plan: ResolvedPlan) -> None:

@@ -1,5 +1,6 @@
 """Starts a run: checks the plan and the bench, makes the run folder, and measures."""
 
+import contextlib
 import logging
 import re
 from dataclasses import replace
@@ -31,10 +32,12 @@ def start_run(
 ) -> Outcome:
     """Measures a plan into the folder `out`, or into a new one under runs/."""
     plan, plan_document, bench = prepare(plan_name, bench_name, simulate)
-    connection = open_connection(plan, bench, earlier_sessions=0)
     folder = _new_folder(plan.name) if out is None else Path(out)
-    _create_folder(folder, plan, plan_document, bench)
-    with locked(folder):
+    with contextlib.ExitStack() as stack:
+        # The bench comes first, so that a run which is refused leaves no folder.
+        connection = stack.enter_context(open_connection(plan, bench, folder, earlier_sessions=0))
+        _create_folder(folder, plan, plan_document, bench)
+        stack.enter_context(locked(folder))
         logger.info("%s in %s", "Simulated run" if plan.simulated else "Run", folder)
         for warning in plan.warnings:
             logger.warning(warning)

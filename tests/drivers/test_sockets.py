@@ -99,6 +99,7 @@ def test_a_signalled_child_resumes(lab, signals, status, kept):
         with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True) as child:
             assert reached.wait(60)
             assert "another process" in lab.refusal("resume", "run")
+            assert f"process {child.pid}," in lab.refusal("probe", "--bench", lab.bench(**chamber.bench))
             for number, name in enumerate(signals):
                 child.send_signal(getattr(signal, name))
                 if name == "SIGINT" and number == 0:
@@ -159,9 +160,10 @@ def test_hamlibs_own_rotator_moves(lab):
                 retries=6,
             )
             bench = load_bench(lab.bench(visa="@py", positioner=rotator, switch=None, receiver=None))
-            station = Station(bench, open_real(bench), ["positioner"], lambda *_, **__: None)
-            station.attempt(lambda: station.aim((3, 6), "theta"))
-            assert station.shut_down() == []
+            with open_real(bench, ["positioner"], "a test") as connection:
+                station = Station(bench, connection, ["positioner"], lambda *_, **__: None)
+                station.attempt(lambda: station.aim((3, 6), "theta"))
+                assert station.shut_down() == []
             with socket.create_connection(("127.0.0.1", port)) as own, own.makefile() as replies:
                 own.sendall(b"p\n")
                 assert [float(replies.readline()) for _ in range(2)] == [6, 3]
