@@ -102,7 +102,7 @@ def _frequencies(frequencies_hz: Sequence[float]) -> str:
     return f"{len(texts)}, {texts[0]} to {texts[-1]}"
 
 
-def check_plan(plan_name: Path, bench_name: Path | None) -> Checked:
+def check_plan(plan_name: Path, bench_name: Path | None, simulate: bool = False) -> Checked:
     """Raises InputError with every error of both files."""
-    plan, _, bench = prepare(plan_name, bench_name, simulate=False)
+    plan, _, bench = prepare(plan_name, bench_name, simulate)
     return Checked(plan, plan_schedules(plan, bench))

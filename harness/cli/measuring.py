@@ -112,6 +112,10 @@ def check(
     plan: PlanFile,
     bench: BenchFile = None,
     route: Annotated[bool, typer.Option("--route", help="List the whole route.")] = False,
+    simulate: Annotated[
+        bool,
+        typer.Option("--simulate", help="Check for a simulated run, which may use a simulated calibration."),
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Validate a plan and a bench, and show the points, the route and the time. Opens no instrument.
@@ -120,7 +124,7 @@ def check(
     """
     from harness.api.checking import check_plan
 
-    checked = check_plan(plan, bench)
+    checked = check_plan(plan, bench, simulate)
     if as_json:
         console.say_json(checked.to_dict())
     else:

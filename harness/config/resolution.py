@@ -60,7 +60,7 @@ def _check_size(plan_file: PlanFile, scans: tuple[Scan, ...]) -> None:
 
 def _check_calibration_is_real(bench: Bench, scans: tuple[Scan, ...]) -> None:
     if any(curve.simulated for scan in scans for curve in scan.path_loss.values()):
-        cause = "this calibration was simulated, so it cannot serve a real run"
+        cause = "this calibration was simulated, so it cannot serve a real run. To rehearse, add --simulate"
         bench.document.add_error(("path_loss",), cause)
 
 
