@@ -24,7 +24,7 @@ from harness.config.plan import Frequencies
 from harness.config.plan_file import read_plan
 from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
-from harness.formats.path_loss import Curve, calibration_text, read_curve
+from harness.formats.path_loss import ANTENNA_GAIN, Curve, calibration_text, read_curve
 from harness.quantities import POLARISATIONS
 from harness.report.result_files import software_versions
 from harness.resources import beside_or_shipped
@@ -88,7 +88,7 @@ def reference_gain(text: str) -> Curve:
     """The reference antenna's gain, from a file's name or a number of dBi."""
     extension = Path(text).suffix.removeprefix(".")
     if extension[:1].isalpha():  # as in horn.csv, but not in 9.5
-        return read_curve(Path(text), gain=True)
+        return read_curve(Path(text), kind=ANTENNA_GAIN)
     gain_dbi = validate_options(_GainOption, {"gain": text}, as_flags=True).gain
     return Curve((), (gain_dbi,), "stated")
 

@@ -25,6 +25,14 @@ _LOOKS_LIKE_A_NUMBER = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
+# As in 20260105.txt, but not in "52.dB" or "5.e1".
+_FILE_EXTENSION = re.compile(r"\.(?!db|e[+-]?\d)[a-z]+$", re.IGNORECASE)
+
+
+def is_one_figure(value: Any) -> bool:
+    """Whether a loss is written as a number, rightly or wrongly, and not as a table or a file's name."""
+    text = str(value).strip()
+    return _LOOKS_LIKE_A_NUMBER.fullmatch(text) is not None and _FILE_EXTENSION.search(text) is None
 
 
 def read_path_loss(value: Any, document: Document, place: Place, locate: Locate) -> PathLoss | None:
@@ -80,7 +88,7 @@ def _read_curve(value: Any, polarisation: str, locate: Locate) -> Curve:
         raise ValueError(
             "give a loss in dB, a file's name, or a table such as {3 GHz: 50.5 dB, 4 GHz: 53 dB}"
         )
-    if _LOOKS_LIKE_A_NUMBER.fullmatch(value.strip()) and not value.lower().endswith(".csv"):
+    if is_one_figure(value):
         return Curve((), (_read_loss_db(value),))  # no frequencies: the same loss at all of them
     return read_curve(locate(value), polarisation)
 

@@ -8,13 +8,23 @@ from pathlib import Path
 
 from harness.formats.calibration_files import calibration_text, read_calibration_curve
 from harness.formats.curve import MAX_LOSS_DB, Curve, make_curve
+from harness.formats.curve_kinds import ANTENNA_GAIN, CABLE_LOSS, PATH_LOSS, CurveKind
 from harness.formats.file_content import read_text_or_sheets, single_sheet
-from harness.formats.headed_table import split_table
-from harness.formats.loss_tables import GAIN_CURVE, LOSS_CURVE, read_table_curve
+from harness.formats.loss_tables import read_table_curve
 from harness.formats.text import read_bytes
 from harness.formats.touchstone import is_touchstone, read_touchstone_curve
 
-__all__ = ["MAX_LOSS_DB", "Curve", "calibration_text", "make_curve", "read_curve"]
+__all__ = [
+    "ANTENNA_GAIN",
+    "CABLE_LOSS",
+    "MAX_LOSS_DB",
+    "PATH_LOSS",
+    "Curve",
+    "CurveKind",
+    "calibration_text",
+    "make_curve",
+    "read_curve",
+]
 
 _DIGEST_CHARACTERS = 12
 
@@ -25,8 +35,8 @@ def _describe_source(path: Path) -> str:
     return f"{path.name} (SHA-256 {digest[:_DIGEST_CHARACTERS]})"
 
 
-def read_curve(path: Path, polarisation: str | None = None, gain: bool = False) -> Curve:
-    """A loss from a calibration file, a Touchstone file or a table; or, with `gain`, an antenna's gain.
+def read_curve(path: Path, polarisation: str | None = None, kind: CurveKind = PATH_LOSS) -> Curve:
+    """A loss from a calibration file, a Touchstone file or a table; or an antenna's gain from a table.
 
     `polarisation` chooses the curve where the file has one for each.
     """
@@ -36,8 +46,6 @@ def read_curve(path: Path, polarisation: str | None = None, gain: bool = False) 
         is_json = content.lstrip().startswith("{")
         if is_json and polarisation:
             return read_calibration_curve(content, path, polarisation, source)
-        if is_touchstone(path) and not gain:
-            return read_touchstone_curve(content, path, source)
-    table = split_table(single_sheet(content, path))
-    kind = GAIN_CURVE if gain else LOSS_CURVE
-    return read_table_curve(table, kind, polarisation, source)
+        if is_touchstone(path) and kind is not ANTENNA_GAIN:
+            return read_touchstone_curve(content, path, kind, source)
+    return read_table_curve(single_sheet(content, path), kind, polarisation, source)
