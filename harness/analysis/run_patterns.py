@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from harness.analysis.provenance import provenance_warnings
 from harness.measures.pattern import Evidence, MeasuredPattern
 from harness.quantities import EIRP, POLARISATIONS, Quantity
 from harness.runfolder.history import History
@@ -28,6 +29,7 @@ _LOOKS_LIKE_NOISE = (
 
 def run_warnings(plan: ResolvedPlan, history: History) -> Iterator[str]:
     """The warnings that belong to every result of a run: the plan's, the drivers' notes, and retries."""
+    yield from provenance_warnings(history)
     yield from plan.warnings
     records = [incident.record for incident in history.incidents]
     yield from dict.fromkeys(record.text for record in records if isinstance(record, Note))
@@ -161,6 +163,7 @@ def pattern_of_scan(
         step_db=scan.sensitivity.step_db if scan.sensitivity else None,
         bound_power=values.bound_power,
         feed_dbm=plan.feed_dbm,
+        journal_edits=tuple(edit.text for edit in history.edits if edit.may_affect_readings),
         warnings=warnings,
         doubts=_device_doubts(history, number, checks),
     )

@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from harness.analysis.doubts.journal import describe_edits
 from harness.analysis.outcome import Outcome
 from harness.api.bench_session import OpenRun, RunOptions, analyse_and_save, open_connection, run_session
 from harness.api.preparing import bench_path
@@ -74,6 +75,8 @@ def resume_run(
         if not stored_plan:
             _check_original_plan(plan)
         bench = _read_same_bench(run, bench_name)
+        if history.edits:  # said now, before chamber time is spent on a result that will be in doubt
+            logger.warning(describe_edits([edit.text for edit in history.edits]))
         with open_connection(plan, bench, folder, earlier_sessions=len(history.sessions)) as connection:
             logger.info("Resuming %s with %s values already measured", folder, f"{len(history.values):,}")
             return run_session(run, bench, connection, options)

@@ -23,6 +23,7 @@ class Evidence:
     hole_share: float = 0.0  # the share of the sphere that was filled across holes in a file
     feed_dbm: float | None = None  # the power into a passive antenna
     stated_power: float | None = None  # the total that a solver's file states
+    journal_edits: tuple[str, ...] = ()  # each sign that a stored reading is not as it was measured
     warnings: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # signs that the device changed or stopped
 

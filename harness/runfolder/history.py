@@ -20,6 +20,7 @@ from harness.runfolder.records import (
     ThroughputReading,
 )
 from harness.runfolder.sample import Sample, SampleKey
+from harness.runfolder.seals import JournalEdit
 from harness.sphere.directions import Direction
 
 # Readings for these purposes become the pattern. The others are evidence about it.
@@ -63,6 +64,7 @@ class History:
     incidents: list[Incident] = field(default_factory=list)
     identities: dict[str, str] = field(default_factory=dict)  # by the instrument's name
     dropped_calls: int = 0
+    edits: list[JournalEdit] = field(default_factory=list)
 
     @property
     def chamber_time_s(self) -> float:

@@ -11,11 +11,11 @@ from harness.formats.text import read_bytes
 from harness.runfolder.history import History
 from harness.runfolder.records import RECORD_TYPES, Record, StoredFields, finite
 from harness.runfolder.resolved_plan import RUN_FORMAT
+from harness.runfolder.seals import SealChecker, sealed_line
 
 MAX_JOURNAL_BYTES = 2_000_000_000
 
 _TYPES_BY_EVENT = {record_type.event: record_type for record_type in RECORD_TYPES}
-_ENCODER = json.JSONEncoder(allow_nan=False, separators=(",", ":"))
 _NOT_JSON = (json.JSONDecodeError, UnicodeDecodeError)
 _DAMAGE = (ValueError, KeyError, TypeError, OverflowError, RecursionError)
 
@@ -27,15 +27,13 @@ class JournalContents:
     history: History
     digests: dict[str, str]  # the SHA-256 of each input file in the run folder, by its name
     whole_bytes: int  # the file's length up to the end of the last whole record
-
-
-def _line(fields: StoredFields) -> bytes:
-    return (_ENCODER.encode(fields) + "\n").encode()
+    last_digest: str  # what the next record's seal follows
 
 
 def header_line(digests: dict[str, str]) -> bytes:
     """The journal's first line, which ties it to the run folder's input files."""
-    return _line({"format": RUN_FORMAT, "event": "start", "sha256": digests})
+    line, _digest = sealed_line({"format": RUN_FORMAT, "event": "start", "sha256": digests}, follows="")
+    return line
 
 
 def _read_header(path: Path, fields: StoredFields) -> dict[str, str]:
@@ -57,14 +55,18 @@ def read_journal(path: Path) -> JournalContents:
     # Whatever follows the last line end was cut short.
     lines = read_bytes(path, MAX_JOURNAL_BYTES).split(b"\n")[:-1]
     history = History()
+    seals = SealChecker()
     digests: dict[str, str] = {}
     whole_bytes = 0
     for number, line in enumerate(lines, 1):
         try:
-            if line.strip() and number == 1:
-                digests = _read_header(path, json.loads(line))
-            elif line.strip():
-                _read_record(history, json.loads(line))
+            if line.strip():
+                fields = json.loads(line)
+                if number == 1:
+                    digests = _read_header(path, fields)
+                else:
+                    _read_record(history, fields)
+                seals.check(number, fields, is_known_event=number == 1 or fields["event"] in _TYPES_BY_EVENT)
         except InputError:
             raise
         except _DAMAGE as error:
@@ -75,7 +77,8 @@ def read_journal(path: Path) -> JournalContents:
         whole_bytes += len(line) + 1
     if not digests:
         raise InputError.at(path, 1, "the journal has no header; start the run again")
-    return JournalContents(history, digests, whole_bytes)
+    history.edits = seals.edits
+    return JournalContents(history, digests, whole_bytes, seals.last_digest)
 
 
 class Journal:
@@ -85,6 +88,7 @@ class Journal:
         self.history = stored.history
         self._clock_s = clock_s
         self._began_s = clock_s()
+        self._last_digest = stored.last_digest
         self._last_line_is_partial = False
         self._file = path.open("r+b", buffering=0)
         self._file.truncate(stored.whole_bytes)  # drops a line that a crash cut short
@@ -95,7 +99,9 @@ class Journal:
         if self._last_line_is_partial:  # more lines would leave the damage in the middle of the file
             raise OSError("the journal's last line is incomplete")
         clock_s = round(self._clock_s() - self._began_s, 3)
-        unwritten = memoryview(_line({"event": record.event, **record.to_stored(), "clock_s": clock_s}))
+        fields = {"event": record.event, **record.to_stored(), "clock_s": clock_s}
+        line, self._last_digest = sealed_line(fields, self._last_digest)
+        unwritten = memoryview(line)
         self._last_line_is_partial = True
         while unwritten:
             written = self._file.write(unwritten)

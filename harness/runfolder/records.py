@@ -1,8 +1,8 @@
 """The journal's records, and the form in which each is stored.
 
 A line of the journal is one JSON object: `event`, then the record's `to_stored()` fields in that order, then
-`clock_s`. The strings in this module are the stored format, and old run folders depend on them. The Python
-names beside them are free to change.
+`clock_s` and `seal`. The strings in this module are the stored format, and old run folders depend on them.
+The Python names beside them are free to change.
 """
 
 import math

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from harness.analysis.doubts import device, level, sampling, verdict
+from harness.analysis.doubts import device, journal, level, sampling, verdict
 from harness.analysis.doubts.findings import Findings
 from harness.analysis.results import Doubt
 
@@ -31,6 +31,7 @@ class DoubtRule:
 
 # By code, the gravest first. The codes are public: plans name them in `accept`.
 DOUBTS = {
+    "journal-edited": DoubtRule(Kind.BROKEN, journal.edited, needs_value=False),
     "no-signal": DoubtRule(Kind.BROKEN, device.no_signal),
     "drift": DoubtRule(Kind.BROKEN, device.changed, needs_value=False),
     "impossible-efficiency": DoubtRule(Kind.BROKEN, level.impossible_efficiency),
