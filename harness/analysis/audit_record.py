@@ -1,5 +1,6 @@
 """What an auditor asks of a run: its instruments, calibration, times and incidents."""
 
+from harness.analysis.provenance import identity_texts
 from harness.formats.path_loss import Curve
 from harness.runfolder.history import History
 from harness.runfolder.records import Stopped
@@ -14,13 +15,17 @@ def audit_record(plan: ResolvedPlan, history: History) -> dict[str, Rows]:
     """The tables at the end of a run's report, by their headings."""
     versions = dict.fromkeys(session.started.versions for session in history.sessions)
     return {
-        "Instruments": list(history.identities.items()),
+        "Instruments": _instrument_rows(history),
         "Calibration": _calibration_rows(plan),
         "Times": _time_rows(history),
         "Reference direction": _drift_check_rows(history),
         "Retries and stops": _incident_rows(history),
         "Measured with": [("software", text) for text in versions],
     }
+
+
+def _instrument_rows(history: History) -> Rows:
+    return [(name, text) for name in history.identities for text in identity_texts(history, name)]
 
 
 def _loss_range(curve: Curve, frequencies_hz: tuple[float, ...]) -> str:

@@ -11,3 +11,21 @@ def provenance_warnings(history: History) -> Iterator[str]:
     harmless_edits = [edit.text for edit in history.edits if not edit.may_affect_readings]
     if harmless_edits:
         yield f"{describe_edits(harmless_edits)}. No reading is stored there"
+    for name, identities in history.identities.items():
+        if len(identities) > 1:
+            yield (
+                f"The {name} changed during the run: {'; '.join(identity_texts(history, name))}. "
+                "The result mixes their readings. Check that the path loss and the budget hold for each"
+            )
+
+
+def identity_texts(history: History, name: str) -> list[str]:
+    """Each identity that an instrument gave. If there are several, each says in which sessions it served."""
+    identities = history.identities[name]
+    if len(identities) == 1:
+        return list(identities)
+    texts = []
+    for identity, sessions in identities.items():
+        noun = "session" if len(sessions) == 1 else "sessions"
+        texts.append(f"{identity} in {noun} {', '.join(str(number) for number in sessions)}")
+    return texts

@@ -62,7 +62,8 @@ class History:
     finished_scans: set[int] = field(default_factory=set)
     sessions: list[Session] = field(default_factory=list)
     incidents: list[Incident] = field(default_factory=list)
-    identities: dict[str, str] = field(default_factory=dict)  # by the instrument's name
+    # By the instrument's name: each identity that it gave, and the sessions in which it gave it.
+    identities: dict[str, dict[str, dict[int, None]]] = field(default_factory=dict)
     dropped_calls: int = 0
     edits: list[JournalEdit] = field(default_factory=list)
 
@@ -95,7 +96,8 @@ class History:
             case DriftCheck():
                 self._add_check(record)
             case Connected():
-                self.identities[record.instrument] = record.identity
+                sessions_by_identity = self.identities.setdefault(record.instrument, {})
+                sessions_by_identity.setdefault(record.identity, {})[len(self.sessions)] = None
             case Recovered():
                 self.suspects.clear()
             case ScanFinished():
