@@ -28,8 +28,8 @@ from harness.formats.path_loss import ANTENNA_GAIN, Curve, calibration_text, rea
 from harness.quantities import POLARISATIONS
 from harness.report.result_files import software_versions
 from harness.resources import beside_or_shipped
-from harness.runfolder.folder import write_whole
 from harness.runfolder.records import Connected
+from harness.runfolder.writing import write_whole
 
 _DB_DECIMALS = 4  # in the calibration file
 

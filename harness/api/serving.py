@@ -14,7 +14,7 @@ from harness.config.document import raise_input_errors
 from harness.errors import InputError
 from harness.formats.export import yaml_text
 from harness.formats.path_loss import Curve
-from harness.runfolder.folder import write_whole
+from harness.runfolder.writing import write_whole
 
 _HEADER = "# Written by ota-harness sim. These addresses answer only while it runs.\n"
 # The settings, in seconds, that shrink when the simulation runs faster than real time.

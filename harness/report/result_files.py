@@ -9,7 +9,7 @@ from pathlib import Path
 from harness.analysis.outcome import Outcome
 from harness.formats.export import csv_text
 from harness.report.sample_table import pattern_rows, scans_of
-from harness.runfolder.folder import write_whole
+from harness.runfolder.writing import write_whole
 
 RESULT = "result.json"
 REPORT = "report.html"

@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -13,39 +12,13 @@ from harness.formats.text import read_bytes
 from harness.runfolder.journal import JournalContents, header_line, read_journal
 from harness.runfolder.plan_format import decode_plan, encode_plan
 from harness.runfolder.resolved_plan import ResolvedPlan
+from harness.runfolder.writing import sync_directory, write_whole
 
 SETUP = "setup.json"  # the resolved plan
 JOURNAL = "journal.jsonl"
 PLAN = "plan.yaml"
 BENCH = "bench.yaml"
 _LOCK = ".lock"
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Writes a file atomically: readers see the old file or the new one, never a part."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        with draft.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
-
-
-def _sync_directory(folder: Path) -> None:
-    """Flushes a folder's list of files to the disk, so that a power cut cannot lose their names.
-
-    Windows has no such call, and needs none.
-    """
-    with contextlib.suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
 
 
 def _digest(content: bytes) -> str:
@@ -83,8 +56,8 @@ def create_run(folder: Path, plan: ResolvedPlan, copies: Mapping[str, bytes]) ->
         write_whole(folder / JOURNAL, header_line(digests))
     except OSError as error:
         raise _unwritable(folder, error) from None
-    _sync_directory(folder)
-    _sync_directory(folder.parent)
+    sync_directory(folder)
+    sync_directory(folder.parent)
 
 
 def check_is_run(folder: Path) -> None:
