@@ -6,12 +6,21 @@ from typing import Any
 
 from pydantic import Field
 
-from drivers.settings import Decibels, Settings
+from drivers.settings import Decibels, Degrees, Settings
 from harness.api.gridding import as_option_error
-from harness.config.validation import Hertz, Metres, validate_options
+from harness.api.preparing import load_bench
+from harness.config.geometry import describe_reach, reachable_points
+from harness.config.validation import Hertz, Metres, Text, validate_options
 from harness.errors import InputError
-from harness.sphere.directions import wavelengths
-from harness.uncertainty.advice import Advice, advise
+from harness.sphere.directions import Mask, wavelengths
+from harness.sphere.grid import Grid
+from harness.sphere.quadrature import weights_of
+from harness.sphere.ring_grids import gauss_legendre
+from harness.sphere.unreachable import MAX_MISSING_SHARE, missing_share
+from harness.uncertainty.advice import Advice, Reach, advise
+
+_SURVEY_LATITUDES = 60  # finds the area out of reach to about 1 % of the sphere
+_SURVEY_SLACK = 0.02
 
 
 class _AdviceSettings(Settings):
@@ -20,6 +29,9 @@ class _AdviceSettings(Settings):
     size: Metres
     frequency: Hertz
     target: Decibels = Field(ge=0.001, le=3)
+    bench: Text | None = None
+    theta_min: Degrees = Field(0.0, ge=0, le=180)
+    theta_max: Degrees = Field(180.0, ge=0, le=180)
 
 
 @dataclass(frozen=True)
@@ -31,12 +43,35 @@ class GridRanking:
     advice: list[Advice]  # fewest points first; never empty
 
 
+def _reach(settings: _AdviceSettings) -> Reach:
+    """The points that both the bench and the options allow. Raises InputError if they are too few."""
+    if settings.theta_min >= settings.theta_max:
+        raise InputError("--theta-min: must be less than --theta-max")
+    bench = load_bench(settings.bench) if settings.bench else None
+
+    def reach(grid: Grid) -> Mask:
+        within = grid.within(settings.theta_min, settings.theta_max)
+        return within if bench is None else within & reachable_points(bench, grid)
+
+    survey = gauss_legendre(_SURVEY_LATITUDES)
+    share = missing_share(weights_of(survey, "gauss-legendre"), reach(survey))
+    if share > MAX_MISSING_SHARE + _SURVEY_SLACK:
+        place = "--theta-min, --theta-max" if bench is None else "--bench"
+        limits = "" if bench is None else f". {describe_reach(bench)}"
+        raise InputError(
+            f"{place}: {share:.0%} of the sphere is out of reach, and at most {MAX_MISSING_SHARE:.0%} is "
+            f"ever filled in. Such a bench can measure only a partial sphere or a cut{limits}"
+        )
+    return reach
+
+
 def rank_grids(options: Mapping[str, Any]) -> GridRanking:
     """Find the cheapest grids for a size, a frequency and a target, or raise InputError."""
     settings = validate_options(_AdviceSettings, options, as_flags=True)
     size_wavelengths = wavelengths(settings.size, settings.frequency)
+    reach = _reach(settings)
     with as_option_error():
-        advice = advise(size_wavelengths, settings.target)
+        advice = advise(size_wavelengths, settings.target, reach)
     if not advice:
-        raise InputError(f"--target: no grid was found that holds {settings.target:g} dB")
+        raise InputError(f"--target: no grid was found that holds {settings.target:g} dB within the reach")
     return GridRanking(size_wavelengths, settings.target, advice)

@@ -17,6 +17,11 @@ def advise(
     size: Annotated[str, text_option("The diameter of the radiating parts.", "LENGTH")],
     frequency: Annotated[str, text_option("The highest frequency.", "F")],
     target: Annotated[str, typer.Option(metavar="DB", help="The greatest error to allow.")] = "0.25",
+    bench: Annotated[str | None, text_option("A bench, whose positioner's limits count.", "FILE")] = None,
+    theta_min: Annotated[
+        str | None, text_option("The least theta that the positioner reaches.", "DEG")
+    ] = None,
+    theta_max: Annotated[str | None, text_option("The greatest theta that it reaches.", "DEG")] = None,
     as_json: Json = False,
 ) -> None:
     """Rank the cheapest grids that meet a target for any device of a size.
@@ -25,7 +30,8 @@ def advise(
     """
     from harness.api.advising import rank_grids
 
-    ranking = rank_grids({"size": size, "frequency": frequency, "target": target})
+    reach = {"bench": bench, "theta_min": theta_min, "theta_max": theta_max}
+    ranking = rank_grids({"size": size, "frequency": frequency, "target": target, **reach})
     if as_json:
         console.say_json(_as_json(ranking))
     else:
@@ -61,11 +67,37 @@ def _as_text(ranking: "GridRanking") -> str:
         *table(rows, right=(0, 1, 2)),
         "Expected: the RMS error over orientations, for the hardest of three sources that fill the size.",
         "Worst: two elements at the device's ends, in their worst phase and orientation.",
+        *_cap_lines(ranking),
         "",
         "For the first, paste into the plan:",
         _plan_lines(ranking.advice[0]),
     ]
     return "\n".join(lines)
+
+
+def _cap_lines(ranking: "GridRanking") -> list[str]:
+    """What the points out of reach can cost on each grid; nothing if there are none."""
+    from harness.report.terminal import table
+
+    rows = [("Points", "Out of reach", "Beam away, dB", "Expected, dB", "Worst, dB", "Grid")]
+    for advice in ranking.advice:
+        cap = advice.cap
+        if cap is not None:
+            errors = (f"{error_db:.2f}" for error_db in (cap.away_db, cap.expected_db, cap.worst_db))
+            away, expected, worst = errors
+            rows.append(
+                (f"{advice.points:,}", f"{cap.share:.1%}", away, expected, worst, str(advice.grid["type"]))
+            )
+    if len(rows) == 1:
+        return []
+    return [
+        "",
+        "The figures above leave out the unreachable cap, which can cost this much more:",
+        *table(rows, right=(0, 1, 2, 3, 4)),
+        "Beam away: the RMS error with an array's beam in the half of the sphere that is opposite the cap.",
+        "Expected: the RMS error over all orientations. Worst: with the beam in the cap.",
+        "No finer grid helps. Mount the device so that its beam points away from the cap.",
+    ]
 
 
 def _grid_line(advice: "Advice") -> str:

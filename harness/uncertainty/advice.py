@@ -5,19 +5,22 @@ ends of the device, and the RMS error over random orientations for a few test so
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from harness.sphere.catalogue import GRIDS
-from harness.sphere.directions import Floats, SphereError, normalised, random_rotations
+from harness.sphere.directions import Floats, Mask, SphereError, normalised, random_rotations
 from harness.sphere.grid import Grid
 from harness.sphere.patterns import Pattern, PlanarArray, TwoElements
 from harness.sphere.quadrature import choose_rule, weights_of
 from harness.sphere.spectrum import band_limit
+from harness.sphere.unreachable import MAX_MISSING_SHARE, missing_share
+from harness.uncertainty.cap_cost import CapCost, cap_cost
 
 GridOptions = dict[str, str | int]  # a plan's `grid` section
+Reach = Callable[[Grid], Mask]  # which points of a grid the bench can go to
 
 MAX_ADVICE_WAVELENGTHS = 60.0
 
@@ -42,13 +45,17 @@ class Advice:
 
     grid: GridOptions
     quadrature: str
-    points: int
+    points: int  # those within reach
     expected_db: float  # RMS over orientations, for the hardest of the test sources
     worst_db: float  # two elements at the device's ends, in any phase and their worst orientation
+    cap: CapCost | None  # None if every point is within reach
 
 
-def advise(size_wavelengths: float, target_db: float) -> list[Advice]:
-    """The smallest grid of each family that meets the target, fewest points first."""
+def advise(size_wavelengths: float, target_db: float, reach: Reach = Grid.within) -> list[Advice]:
+    """The smallest grid of each family that meets the target, fewest points first.
+
+    The target is for the sampling alone, since no grid can make up for points that are out of reach.
+    """
     if size_wavelengths > MAX_ADVICE_WAVELENGTHS:
         raise SphereError(
             f"the device is {size_wavelengths:,.0f} wavelengths across; "
@@ -60,7 +67,7 @@ def advise(size_wavelengths: float, target_db: float) -> list[Advice]:
     found = []
     for family in _FAMILIES:
         for options in _candidates(family, size_wavelengths):
-            advice = _assess(options, size_wavelengths, sources, target_db)
+            advice = _assess(options, size_wavelengths, sources, target_db, reach)
             if advice is not None:
                 found.append(advice)
                 break
@@ -104,9 +111,9 @@ def _test_sources(size_wavelengths: float) -> list[Pattern]:
 
 
 def _assess(
-    options: GridOptions, size_wavelengths: float, sources: list[Pattern], target_db: float
+    options: GridOptions, size_wavelengths: float, sources: list[Pattern], target_db: float, reach: Reach
 ) -> Advice | None:
-    """The advice to use this grid, or None if it misses the target."""
+    """The advice to use this grid, or None if it misses the target or a plan would refuse it."""
     arguments = {key: value for key, value in options.items() if key != "type"}
     grid = GRIDS[str(options["type"])](**arguments)
     rule = choose_rule(grid, None)
@@ -120,7 +127,11 @@ def _assess(
     expected_db = _largest_rms_error_db(grid, weights, sources)
     if expected_db > _RMS_SHARE_OF_TARGET * target_db:
         return None
-    return Advice(options, rule, points=len(grid), expected_db=expected_db, worst_db=worst_db)
+    reachable = reach(grid)
+    if missing_share(weights, reachable) > MAX_MISSING_SHARE:
+        return None
+    cap = None if reachable.all() else cap_cost(grid, weights, reachable, sources)
+    return Advice(options, rule, int(reachable.sum()), expected_db, worst_db, cap)
 
 
 def _orientation_count(grid: Grid, evaluations: int, fewest: int, most: int) -> int:
