@@ -1,6 +1,9 @@
 # The standard's example figures, not your chamber's. Put in your own, and then remove "example".
 name: FR1 TRS, hand phantom (TS 38.161 A.4.2)
 example: true
+quantities: [eis]
+lowest_frequency: 410 MHz
+highest_frequency: 7.125 GHz
 coverage_factor: 1.96
 terms:
   # Measurement

@@ -1,6 +1,9 @@
 # The standard's example figures, not your chamber's. Put in your own, and then remove "example".
 name: FR2 compact range, power class 3, to 32.125 GHz (TR 38.903 B.3.2)
 example: true
+quantities: [eirp]
+lowest_frequency: 24.25 GHz
+highest_frequency: 32.125 GHz
 coverage_factor: 1.96
 terms:
   # Measurement

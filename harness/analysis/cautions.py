@@ -34,6 +34,7 @@ def cautions(measure: Measure, result: MeasurementResult, uncertainty: Uncertain
     yield from _low_noise_margin(measure)
     yield from _sensitivity_bounds(measure)
     yield from _double_counting(uncertainty)
+    yield from measure.measurement.budget_warnings(measure.pattern.frequency_hz)
 
 
 def _disagreement_with_file(result: MeasurementResult) -> Iterator[str]:

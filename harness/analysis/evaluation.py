@@ -126,13 +126,12 @@ def _with_value(result: MeasurementResult, measure: Measure, with_alternatives: 
 
 def _uncertainty(measure: Measure) -> Uncertainty:
     """The budget's declared terms and the run's derived ones, combined."""
-    measure_name = measure.measurement.measure
-    frequency_hz = measure.pattern.frequency_hz
+    use = measure.measurement.budget_use(measure.pattern.frequency_hz)
     budget = measure.measurement.budget or _NO_BUDGET
-    cause = budget.unfit_for(measure_name, frequency_hz)
+    cause = budget.unfit_for(use)
     if cause:
         raise SphereError(cause)
-    terms = budget.terms_for(measure_name, frequency_hz, derived_terms(measure))
+    terms = budget.terms_for(use, derived_terms(measure))
     total = combine(terms, budget.coverage_factor)
     return Uncertainty(
         combined_db=total.combined_db,

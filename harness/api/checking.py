@@ -45,7 +45,7 @@ class Checked:
         return {
             "points": len(route),
             "estimated_s": self.estimated_s,
-            "warnings": self.plan.warnings,
+            "warnings": self.plan.advance_warnings,
             "scans": scans,
             "route": route,
         }
@@ -57,7 +57,7 @@ class Checked:
             yield ""
             yield from self._scan_lines(number, schedule, whole_route)
         yield ""
-        for text in self.plan.warnings:
+        for text in self.plan.advance_warnings:
             yield wrapped(f"Warning: {text}.")
         yield f"Estimated chamber time: {wording.duration(self.estimated_s)}"
 

@@ -39,7 +39,7 @@ def start_run(
         _create_folder(folder, plan, plan_document, bench)
         stack.enter_context(locked(folder))
         logger.info("%s in %s", "Simulated run" if plan.simulated else "Run", folder)
-        for warning in plan.warnings:
+        for warning in plan.advance_warnings:
             logger.warning(warning)
         # Measure from what was stored, exactly as a resumed run will.
         stored_plan, stored = open_run(folder)

@@ -20,6 +20,7 @@ class _Case:
 
     label: str  # empty if the budget has only one case
     terms: "list[Term]"
+    warnings: list[str]
 
 
 def budget(
@@ -30,6 +31,9 @@ def budget(
     measure: Annotated[
         str | None, text_option("trp, trs, beam-peak or coverage. Default: each that it names.", "NAME")
     ] = None,
+    quantity: Annotated[
+        str | None, text_option("eirp, eis or gain. Default: each that has terms of its own.", "NAME")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Evaluate an uncertainty budget.
@@ -39,15 +43,16 @@ def budget(
     from harness.config.budgets import BudgetChoice, load_budget
     from harness.config.validation import validate_options
 
-    choice = validate_options(BudgetChoice, {"frequency": frequency, "measure": measure}, as_flags=True)
+    options = {"frequency": frequency, "measure": measure, "quantity": quantity}
+    choice = validate_options(BudgetChoice, options, as_flags=True)
     declared = load_budget(file, Path())
 
     cases = []
-    for label, measure_name, frequency_hz in declared.cases(choice.measure, choice.frequency):
-        cause = declared.unfit_for(measure_name, frequency_hz)
+    for label, use in declared.cases(choice.measure, choice.quantity, choice.frequency):
+        cause = declared.unfit_for(use)
         if cause:
             raise InputError.at(file, None, cause)
-        cases.append(_Case(label, list(declared.terms_for(measure_name, frequency_hz))))
+        cases.append(_Case(label, declared.terms_for(use), list(declared.warnings(use))))
 
     if as_json:
         console.say_json(_as_json(declared, cases))
@@ -62,7 +67,8 @@ def _as_json(declared: "Budget", cases: list[_Case]) -> dict[str, Any]:
     entries = []
     for case in cases:
         total = combine(case.terms, declared.coverage_factor)
-        entries.append({"case": case.label, **asdict(total), "terms": [asdict(term) for term in case.terms]})
+        terms = [asdict(term) for term in case.terms]
+        entries.append({"case": case.label, **asdict(total), "terms": terms, "warnings": case.warnings})
     largest = max(entries, key=lambda entry: entry["expanded_db"])
     return {"name": declared.name, "coverage_factor": declared.coverage_factor, **largest, "cases": entries}
 
@@ -85,4 +91,5 @@ def _as_text(declared: "Budget", cases: list[_Case]) -> str:
             lines.append(case.label)
         lines += terminal.budget_table(case.terms)
         lines.append(f"  {arithmetic}")
+        lines += [terminal.wrapped(f"Warning: {text}.") for text in case.warnings]
     return "\n".join(lines)

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from drivers.settings import Choice, Decibels, Settings
 from harness.config.document import raise_input_errors, read_document
-from harness.config.plan import MeasureName
+from harness.config.plan import MeasureName, QuantityName
 from harness.config.validation import (
     BY_SHAPE,
     LIST,
@@ -30,6 +30,7 @@ from harness.uncertainty.budget import (
     leakage_db,
     mismatch_db,
 )
+from harness.uncertainty.budget_scope import QUANTITY_OF_TOTAL, Purpose, includes_measure, includes_quantity
 
 MAX_TERMS = 500
 
@@ -96,7 +97,12 @@ class TermSettings(Settings):
     )
     snr: Decibels | None = Field(None, description="In place of value: the ratio of signal to noise.")
     measures: Annotated[tuple[MeasureName, ...], OneOrMore] = Field((), description="Default: all.")
-    effect: Effect | None = Field(None, description="A run's own figure for this effect replaces the term.")
+    quantities: Annotated[tuple[QuantityName, ...], OneOrMore] = Field(
+        (), description="Default: those of the totals in measures, or else all."
+    )
+    effect: Effect | None = Field(
+        None, description="A run's own figure for this effect replaces the term; for positioning, adds to it."
+    )
     keep: bool = Field(False, description="Count this term, and not the run's own figure.")
     note: Text | None = None
 
@@ -114,9 +120,21 @@ class TermSettings(Settings):
             )
         if self.keep and not self.effect:
             raise ValueError("keep needs the effect that this term stands for")
+        if self.measures and self.quantities and not any(map(self._can_count_for, self.measures)):
+            raise ValueError(
+                "none of these measures is made on these quantities, so the term would never count"
+            )
         if isinstance(self.value, tuple):
             _check_ranges_rise(self.value)
         return self
+
+    def _can_count_for(self, measure: str) -> bool:
+        if measure not in QUANTITY_OF_TOTAL:
+            return True
+        return any(
+            includes_measure([measure], total) and includes_quantity(self.quantities, quantity)
+            for total, quantity in QUANTITY_OF_TOTAL.items()
+        )
 
     def declared(self) -> DeclaredTerm:
         """The term with its value worked out, and with the defaults that go with its way of giving it."""
@@ -160,6 +178,7 @@ class TermSettings(Settings):
             distribution=distribution,
             values_db=values,
             measures=self.measures,
+            quantities=self.quantities,
             effect=self.effect or default_effect,
             keep=self.keep,
             note=self.note or default_note,
@@ -179,6 +198,17 @@ class BudgetFile(Settings):
     example: bool = Field(False, description="Results then say that the figures are not this chamber's.")
     coverage_factor: Number = Field(DEFAULT_COVERAGE_FACTOR, ge=1, le=10)
     terms: tuple[TermSettings, ...] = Field(min_length=1, max_length=MAX_TERMS)
+    quantities: Annotated[tuple[QuantityName, ...], OneOrMore] = Field(
+        (), description="What the budget is for. Use on another quantity gives a warning."
+    )
+    lowest_frequency: Hertz | None = Field(None, description="Use below it gives a warning.")
+    highest_frequency: Hertz | None = Field(None, description="Use above it gives a warning.")
+
+    @model_validator(mode="after")
+    def _check_frequencies_rise(self) -> Self:
+        if (self.lowest_frequency or 0) > (self.highest_frequency or math.inf):
+            raise ValueError("lowest_frequency is above highest_frequency")
+        return self
 
 
 class BudgetChoice(Settings):
@@ -186,6 +216,14 @@ class BudgetChoice(Settings):
 
     frequency: Hertz | None = None
     measure: MeasureName | None = None
+    quantity: QuantityName | None = None
+
+    @model_validator(mode="after")
+    def _check_total_has_quantity(self) -> Self:
+        own = QUANTITY_OF_TOTAL.get(self.measure or "")
+        if own and self.quantity not in (None, own):
+            raise ValueError(f"{self.measure} is made on {own}; leave out --quantity")
+        return self
 
 
 def load_budget(name: str | Path, folder: Path) -> Budget:
@@ -201,4 +239,5 @@ def load_budget(name: str | Path, folder: Path) -> Budget:
     raise_input_errors(document)
     assert budget is not None
     terms = tuple(term.declared() for term in budget.terms)
-    return Budget(budget.name or path.name, terms, budget.coverage_factor, budget.example)
+    purpose = Purpose(budget.quantities, budget.lowest_frequency, budget.highest_frequency)
+    return Budget(budget.name or path.name, terms, budget.coverage_factor, budget.example, purpose)

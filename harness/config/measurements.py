@@ -18,6 +18,7 @@ from harness.sphere.bands import WHOLE_SPHERE
 from harness.sphere.directions import Mask, SphereError
 from harness.sphere.grid import Grid
 from harness.uncertainty.budget import Budget
+from harness.uncertainty.budget_scope import BudgetUse
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,7 @@ class MeasurementResolver:
             return None
         if self._plan.measure:  # else the entry only stands in for one that has an error
             for frequency_hz in frequencies_hz:
-                cause = budget.unfit_for(entry.own.type, frequency_hz)
+                cause = budget.unfit_for(BudgetUse(entry.own.type, entry.quantity.name, frequency_hz))
                 if cause:
                     entry.add_error("budget", cause)
         return budget

@@ -61,6 +61,13 @@ class StoredDeclaredTerm(_Stored):
     effect: str | None
     keep: bool
     note: str
+    quantities: list[str] = []
+
+
+class StoredPurpose(_Stored):
+    quantities: list[str] = []
+    lowest_hz: float | None = None
+    highest_hz: float | None = None
 
 
 class StoredBudget(_Stored):
@@ -68,6 +75,7 @@ class StoredBudget(_Stored):
     terms: list[StoredDeclaredTerm]
     coverage_factor: float
     example: bool
+    purpose: StoredPurpose = StoredPurpose()
 
 
 class StoredMeasurement(_Stored):

@@ -14,6 +14,7 @@ from harness.sphere.bands import WHOLE_SPHERE, Band
 from harness.sphere.directions import Direction, Mask, floats
 from harness.sphere.grid import Grid
 from harness.uncertainty.budget import Budget
+from harness.uncertainty.budget_scope import BudgetUse
 
 RUN_FORMAT = 1
 
@@ -126,6 +127,14 @@ class Measurement:
     average_limits: Limits = Limits()
     budget: Budget | None = None
 
+    def budget_use(self, frequency_hz: float | None) -> BudgetUse:
+        """What its budget is applied to, at one frequency."""
+        return BudgetUse(self.measure, self.quantity, frequency_hz)
+
+    def budget_warnings(self, frequency_hz: float | None) -> list[str]:
+        """Why its budget may not suit it at this frequency."""
+        return list(self.budget.warnings(self.budget_use(frequency_hz))) if self.budget else []
+
 
 @dataclass(frozen=True)
 class Reference:
@@ -157,3 +166,12 @@ class ResolvedPlan:
     on_simulator: bool  # whether this process replaces the instruments with their simulation
     inputs: dict[str, str] = field(default_factory=dict)  # each file that the bench names, and its copy
     accept: tuple[str, ...] = ()  # the codes of doubts that do not withhold a verdict
+
+    @property
+    def advance_warnings(self) -> list[str]:
+        """All that is said before a run. The budgets' are not stored, since a report may change budget."""
+        texts = list(self.warnings)
+        for measurement in self.measurements:
+            for frequency_hz in measurement.frequencies_hz:
+                texts += measurement.budget_warnings(frequency_hz)
+        return list(dict.fromkeys(texts))

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import harness
 from harness.uncertainty.budget import Term, combine
-from tests.support import instrument, term
+from tests.support import COARSE, ROOT, TESTER, instrument, term
 
 
 @pytest.mark.parametrize(
@@ -112,3 +112,107 @@ def test_a_likely_double_count_is_pointed_out(lab):
 
 def test_a_budget_must_reach_the_frequency(lab):
     assert "no value at 39000 MHz" in lab.refusal("check", lab.plan(budget="fr2", frequencies=["39 GHz"]))
+
+
+def declared(name, **keys):
+    return {"name": name, "value": 0.5, "distribution": "actual", **keys}
+
+
+BY_MEASURES = [
+    declared("Receiver", measures=["trp", "beam-peak", "coverage"]),
+    declared("Tester", measures="trs"),
+    declared("Generator", measures="efficiency"),
+    declared("TRP only", measures="trp"),
+    declared("TRS grid", measures="trs", effect="sampling"),
+    declared("Totals", measures=["trp", "trs"]),
+    declared("Peaks", measures="beam-peak"),
+    declared("EIS peaks", measures="beam-peak", quantities="eis"),
+]
+
+
+@pytest.mark.parametrize(
+    ("measure", "quantity", "names"),
+    [
+        ("trp", "eirp", ["Receiver", "TRP only", "Totals"]),
+        ("trs", "eis", ["Tester", "TRS grid", "Totals"]),
+        ("beam-peak", "eirp", ["Receiver", "Peaks"]),
+        ("beam-peak", "eis", ["Tester", "Peaks", "EIS peaks"]),
+        ("beam-peak", "gain", ["Receiver", "Generator", "Peaks"]),
+        ("coverage", "eis", ["Tester"]),
+        ("cut", "eis", ["Tester"]),
+        ("cut", "eirp", ["Receiver", "TRP only"]),  # no term lists cuts, so none has left them out
+    ],
+)
+def test_terms_follow_the_quantity(lab, measure, quantity, names):
+    budget = lab.write("b.yaml", {"terms": BY_MEASURES})
+    found = lab.json("budget", budget, "--measure", measure, "--quantity", quantity)
+    assert [one["name"] for one in found["terms"]] == names
+
+
+def test_an_eis_result_counts_the_tester_even_past_its_last_frequency(lab):
+    values = [{"up_to": "1 GHz", "value": 0.9}, {"up_to": "2 GHz", "value": 0.7}]
+    lab.write("b.yaml", {"terms": [BY_MEASURES[0], declared("Tester", measures="trs", value=values)]})
+    plan = {"measure": {"type": "coverage", "quantity": "eis"}, "grid": COARSE, "budget": "b.yaml"}
+    result = lab.one(plan, tester=TESTER)
+    counted = {one.name: one.value_db for one in result.uncertainty.terms if one.source == "declared"}
+    assert counted == {"Tester": 0.9}
+    assert any("its largest is used" in text for text in result.warnings)
+
+
+def test_a_budget_with_terms_only_for_the_other_quantity_says_so(lab):
+    budget = lab.write("b.yaml", {"terms": BY_MEASURES[:1]})
+    found = lab.json("budget", budget, "--measure", "coverage", "--quantity", "eis")
+    assert "no terms for coverage of EIS" in found["warnings"][0]
+
+
+def about_budgets(warnings):
+    return [text for text in warnings if text.startswith("The budget")]
+
+
+@pytest.mark.parametrize(
+    ("budget", "measure", "frequency", "words"),
+    [
+        ("fr1-trp", "trs", "2 GHz", "from EIRP, and this result is from EIS"),
+        ("fr1-trs", "trp", "2 GHz", "from EIS, and this result is from EIRP"),
+        ("fr2", "trp", "700 MHz", "24250 MHz and above"),
+        ("fr1-trp", "beam-peak", "2 GHz", None),
+        ("fr1-trs", "trs", "2 GHz", None),
+    ],
+)
+def test_check_warns_of_a_budget_for_something_else(lab, budget, measure, frequency, words):
+    plan = lab.plan(budget=budget, measure=measure, frequencies=[frequency])
+    warnings = about_budgets(lab.json("check", plan, "--bench", lab.bench(tester=TESTER))["warnings"])
+    assert [words in text for text in warnings] == ([True] if words else [])
+
+
+def test_the_warning_goes_with_the_budget_that_a_report_uses(lab):
+    run = lab.run({"budget": "fr2", "grid": COARSE})
+    assert len(about_budgets(run.results[0].warnings)) == 1
+    for budget, count in (("fr1-trp", 0), ("fr1-trs", 1)):
+        (result,) = lab.json("report", run.folder, "--budget", budget, "--no-html")["results"]
+        assert len(about_budgets(result["warnings"])) == count
+
+
+def test_integrate_warns_of_a_budget_for_something_else(lab):
+    (result,) = lab.json("integrate", ROOT / "configs/antennas/moxon.out", "--budget", "fr2")["results"]
+    assert "24250 MHz and above" in about_budgets(result["warnings"])[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"lowest_frequency": "3 GHz", "highest_frequency": "1 GHz"}, "is above highest_frequency"),
+        ({"terms": [declared("a", measures="trs", quantities="eirp")]}, "would never count"),
+    ],
+)
+def test_a_budget_that_contradicts_itself_is_refused(lab, keys, words):
+    budget = lab.write("b.yaml", {"terms": [declared("a")]} | keys)
+    assert words in " ".join(lab.refusal("budget", budget).split())
+
+
+def test_the_read_back_error_adds_to_a_declared_positioning_term(lab):
+    lab.write("b.yaml", {"terms": [declared("Turntable", effect="positioning")]})
+    result = lab.one({"budget": "b.yaml", "grid": COARSE})
+    assert term(result, "Turntable").counted
+    assert term(result, "Positioning").counted
+    assert result.uncertainty.combined_db >= 0.5
