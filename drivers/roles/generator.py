@@ -1,8 +1,8 @@
 """The generator role: feeds a passive antenna with a known power."""
 
-from typing import ClassVar, TypeVar
+from typing import Annotated, ClassVar, TypeVar
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from drivers.roles.source import Source, SourceSettings
 from drivers.settings import Dbm, Decibels, InstrumentSettings
@@ -12,7 +12,10 @@ class GeneratorSettings(SourceSettings):
     """The keys that every generator takes. The power into the antenna is level - cable_loss."""
 
     level: Dbm = Field(0.0, description="The level at the generator's connector.")
-    cable_loss: Decibels = Field(0.0, ge=0, description="From there to the antenna's port.")
+    # The harness keeps a table or a file to itself, and this is then the default.
+    cable_loss: Annotated[Decibels, WithJsonSchema({"type": ["number", "string", "object"]})] = Field(
+        0.0, ge=0, description="From there to the antenna's port: in dB, by frequency, or a file."
+    )
 
 
 GeneratorSettingsT = TypeVar("GeneratorSettingsT", bound=GeneratorSettings)

@@ -28,14 +28,14 @@ def _instrument_rows(history: History) -> Rows:
     return [(name, text) for name in history.identities for text in identity_texts(history, name)]
 
 
-def _loss_range(curve: Curve, frequencies_hz: tuple[float, ...]) -> str:
+def _loss_range(curve: Curve, frequencies_hz: tuple[float, ...], unit: str = "dB") -> str:
     """The lowest and highest loss used, or one figure if they are the same."""
     losses_db = [curve.at(frequency_hz) for frequency_hz in frequencies_hz]
     lowest = f"{min(losses_db):.2f}"
     highest = f"{max(losses_db):.2f}"
     if lowest == highest:
-        return f"{lowest} dB"
-    return f"{lowest} to {highest} dB"
+        return f"{lowest} {unit}"
+    return f"{lowest} to {highest} {unit}"
 
 
 def _calibration_rows(plan: ResolvedPlan) -> Rows:
@@ -44,6 +44,10 @@ def _calibration_rows(plan: ResolvedPlan) -> Rows:
         for polarisation, curve in scan.path_loss.items():
             label = f"{scan.quantity.upper()}, {polarisation} path loss"
             rows[label] = f"{_loss_range(curve, scan.frequencies_hz)}, from {curve.source}"
+    if plan.feed is not None:
+        frequencies_hz = tuple(frequency_hz for scan in plan.scans for frequency_hz in scan.frequencies_hz)
+        feed = _loss_range(plan.feed, frequencies_hz, "dBm")
+        rows["Power into the antenna"] = f"{feed}, with the cable's loss from {plan.feed.source}"
     return list(rows.items())
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from harness.analysis.provenance import provenance_warnings
 from harness.measures.pattern import Evidence, MeasuredPattern
-from harness.quantities import EIRP, POLARISATIONS, Quantity
+from harness.quantities import EIRP, POLARISATIONS, Losses, Quantity
 from harness.runfolder.history import History
 from harness.runfolder.records import DriftCheck, DriftOutcome, Note, Purpose, Retry
 from harness.runfolder.resolved_plan import ResolvedPlan, Scan
@@ -47,7 +47,14 @@ class _GridValues:
     read_back: list[Direction]  # the point's own direction where nothing was measured
 
 
-def _grid_values(scan: Scan, history: History, number: int, frequency_hz: float) -> _GridValues:
+def _grid_values(
+    scan: Scan,
+    history: History,
+    number: int,
+    frequency_hz: float,
+    quantity: Quantity,
+    losses: dict[str, Losses],
+) -> _GridValues:
     parts = np.full((len(scan.grid), len(POLARISATIONS)), np.nan)
     bound_power = np.zeros(len(scan.grid))
     read_back = list(scan.grid.directions)
@@ -57,40 +64,46 @@ def _grid_values(scan: Scan, history: History, number: int, frequency_hz: float)
             sample = history.values.get(key)
             if sample is None:
                 continue
-            parts[point, column] = sample.power(scan, key)
+            parts[point, column] = sample.power_as(quantity, losses[polarisation])
             read_back[point] = sample.read_back
             if sample.bound:
-                bound_power[point] += sample.power_at_most(scan, key)
+                bound_power[point] += sample.power_at_most(quantity, losses[polarisation])
     return _GridValues(parts, bound_power, read_back)
 
 
-def _searched_power(scan: Scan, history: History, number: int, frequency_hz: float) -> dict[Direction, float]:
+def _searched_power(
+    history: History, number: int, frequency_hz: float, quantity: Quantity, losses: dict[str, Losses]
+) -> dict[Direction, float]:
     """The total power in each direction where a beam-peak search has measured both polarisations."""
     searched = {}
     for direction in history.searched.get((number, frequency_hz), ()):
         keys = [SampleKey(number, frequency_hz, direction, polarisation) for polarisation in POLARISATIONS]
         if all(key in history.values for key in keys):
-            searched[direction] = sum(history.values[key].power(scan, key) for key in keys)
+            searched[direction] = sum(
+                history.values[key].power_as(quantity, losses[key.polarisation]) for key in keys
+            )
     return searched
 
 
-def _noise_eirp_mw(scan: Scan, history: History, number: int, frequency_hz: float) -> float | None:
+def _noise_power(
+    history: History, number: int, frequency_hz: float, quantity: Quantity, losses: dict[str, Losses]
+) -> float | None:
     """What a silent device would seem to radiate in both polarisations, if the noise floor was read."""
-    total_mw = 0.0
+    total = 0.0
     for polarisation in POLARISATIONS:
         readings_mw = history.noise_mw.get((number, frequency_hz, polarisation))
         if not readings_mw:
             return None
         # A zeroed sensor's noise reads either side of zero watts.
         mean_mw = statistics.fmean(abs(reading_mw) for reading_mw in readings_mw)
-        total_mw += mean_mw * linear(scan.path_loss[polarisation].at(frequency_hz))
-    return total_mw
+        total += quantity.power_of_reading(mean_mw, losses[polarisation])
+    return total
 
 
-def _looks_like_noise(eirp_mw: Floats, scan: Scan, frequency_hz: float) -> bool:
+def _looks_like_noise(parts: Floats, quantity: Quantity, losses: dict[str, Losses]) -> bool:
     """Whether the receiver's readings were all weak and much the same."""
-    losses = [linear(scan.path_loss[polarisation].at(frequency_hz)) for polarisation in POLARISATIONS]
-    received_mw = eirp_mw / losses
+    power_per_mw = [quantity.power_of_reading(1.0, losses[polarisation]) for polarisation in POLARISATIONS]
+    received_mw = parts / power_per_mw
     if np.isnan(received_mw).all():
         return False
     median_mw, high_mw = np.nanpercentile(received_mw, [50, _NEARLY_ALL_PERCENTILE])
@@ -142,17 +155,12 @@ def pattern_of_scan(
 ) -> MeasuredPattern:
     """The pattern of `quantity` that the plan's scan `number` has measured so far at one frequency."""
     scan = plan.scans[number]
-    values = _grid_values(scan, history, number, frequency_hz)
+    losses = plan.losses(number, frequency_hz)
+    values = _grid_values(scan, history, number, frequency_hz, quantity, losses)
     parts = values.parts
-    noise_power = _noise_eirp_mw(scan, history, number, frequency_hz)
-    if noise_power is None and scan.quantity == EIRP.name and _looks_like_noise(parts, scan, frequency_hz):
+    noise_power = _noise_power(history, number, frequency_hz, quantity, losses)
+    if noise_power is None and scan.quantity == EIRP.name and _looks_like_noise(parts, quantity, losses):
         warnings = (*warnings, _LOOKS_LIKE_NOISE)
-
-    if quantity.needs_feed:  # gain is EIRP over the power into the antenna
-        feed_mw = 1.0 if plan.feed_dbm is None else linear(plan.feed_dbm)
-        parts = parts / feed_mw
-        if noise_power is not None:
-            noise_power /= feed_mw
 
     checks = [check for check in history.checks if check.scan == number]
     evidence = Evidence(
@@ -162,7 +170,7 @@ def pattern_of_scan(
         pointing_errors=unit_vectors(*floats(values.read_back).T) - scan.grid.vectors,
         step_db=scan.sensitivity.step_db if scan.sensitivity else None,
         bound_power=values.bound_power,
-        feed_dbm=plan.feed_dbm,
+        feed_dbm=plan.feed_dbm_at(frequency_hz),
         journal_edits=tuple(edit.text for edit in history.edits if edit.may_affect_readings),
         warnings=warnings,
         doubts=_device_doubts(history, number, checks),
@@ -175,7 +183,7 @@ def pattern_of_scan(
         reachable=scan.reachable,
         readings=history.readings[number, frequency_hz, Purpose.GRID],
         planned_points=len(scan.directions),
-        searched=_searched_power(scan, history, number, frequency_hz),
+        searched=_searched_power(history, number, frequency_hz, quantity, losses),
         search_readings=history.readings[number, frequency_hz, Purpose.SEARCH],
         evidence=evidence,
     )

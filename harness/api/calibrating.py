@@ -18,13 +18,14 @@ from harness.acquisition.connections import Connection, open_real, open_simulate
 from harness.acquisition.interrupts import stopping_at_once
 from harness.acquisition.station import Station, StationRecord
 from harness.config.bench import Bench
-from harness.config.bench_requirements import check_instruments, feed_dbm
+from harness.config.bench_requirements import check_instruments
 from harness.config.document import raise_input_errors
+from harness.config.feed import feed_curve, generator_settings, stated_cable_loss
 from harness.config.plan import Frequencies
 from harness.config.plan_file import read_plan
 from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
-from harness.formats.path_loss import ANTENNA_GAIN, Curve, calibration_text, read_curve
+from harness.formats.path_loss import ANTENNA_GAIN, FEED_MEASURED, Curve, calibration_text, read_curve
 from harness.quantities import POLARISATIONS
 from harness.report.result_files import software_versions
 from harness.resources import beside_or_shipped
@@ -61,7 +62,7 @@ class _GainOption(Settings):
 class _Readings:
     """What a calibration measured. Each list has a level for each frequency."""
 
-    feed_dbm: list[float]
+    through_dbm: list[float] | None  # with the feed cable straight into the receiver, if that was measured
     received_dbm: dict[str, list[float]]  # by polarisation
     identities: dict[str, str]  # by the instrument's name
     safety_problems: list[str]  # what the shut-down could not make safe
@@ -98,6 +99,8 @@ def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict
 
     The positioner stays where it is: the operator points the reference antenna at the probe.
     """
+    simulated = simulate or bench.file.simulated
+    stated_feed = None if request.measure_cable else _stated_feed(bench, request, simulated)
     _check_request(bench, request)
     _check_new_file(request.out)
     frequencies_hz = sorted(set(request.frequencies_hz))
@@ -106,20 +109,25 @@ def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict
     with _open_bench(bench, simulate, request, frequencies_hz) as connection:
         readings = _measure(bench, connection, frequencies_hz, request.measure_cable, prompt)
 
-    if request.measure_cable:
-        feed_source = "measured through the feed cable"
+    if stated_feed is None:
+        assert readings.through_dbm is not None
+        feed = Curve(tuple(frequencies_hz), tuple(readings.through_dbm))
+        feed_source = FEED_MEASURED
     else:
+        feed = stated_feed
         feed_source = "the generator's level less its cable_loss"
     facts = {
         "date": datetime.now().astimezone().isoformat(timespec="seconds"),
-        "simulated": simulate or bench.file.simulated,
+        "simulated": simulated,
         "reference_gain": request.reference_gain.source,
         "feed": feed_source,
         "instruments": readings.identities,
         "software": software_versions(),
         "warnings": readings.safety_problems,
     }
-    points = _points(frequencies_hz, request.reference_gain, readings)
+    generator = generator_settings(bench)
+    assert generator is not None
+    points = _points(frequencies_hz, request.reference_gain, feed, generator.level, readings)
     _write(request.out, calibration_text(facts, points))
     return {**facts, "file": str(request.out), "points": points}
 
@@ -132,6 +140,15 @@ def _open_bench(
         return nullcontext(open_simulated(bench, frequencies_hz, reference_gain=request.reference_gain))
     names = {"positioner", *calibration_instruments(bench)}
     return open_real(bench, names, f"the calibration into {request.out.absolute()}")
+
+
+def _stated_feed(bench: Bench, request: CalibrationRequest, simulated: bool) -> Curve | None:
+    """The power into the reference antenna, by the bench file. Errors are left in the bench's document."""
+    feed = feed_curve(bench, stated_cable_loss(bench), request.frequencies_hz)
+    if feed is not None and feed.simulated and not simulated:
+        cause = "this cable loss was simulated, so it cannot serve a real calibration"
+        bench.document.add_error(("generator", "cable_loss"), cause)
+    return feed
 
 
 def _check_request(bench: Bench, request: CalibrationRequest) -> None:
@@ -172,8 +189,7 @@ def _measure(
         if prompt:
             connection.ask("operator", Request(f"{instruction}, then press Enter", "mount", mount))
 
-    stated_feed_dbm = feed_dbm(bench)
-    fed_dbm = [0.0 if stated_feed_dbm is None else stated_feed_dbm] * len(frequencies_hz)
+    through_dbm = None
     received_dbm = {}
     station = Station(bench, connection, calibration_instruments(bench), keep_identity)
     try:
@@ -181,7 +197,7 @@ def _measure(
             station.connect_all()
             if measure_cable:
                 ask_to_mount("Connect the feed cable straight to the receiver", "through")
-                fed_dbm = sweep_dbm(station, frequencies_hz, POLARISATIONS[0])
+                through_dbm = sweep_dbm(station, frequencies_hz, POLARISATIONS[0])
             for polarisation in POLARISATIONS:
                 instruction = (
                     "Point the reference antenna, on the feed cable, "
@@ -196,24 +212,27 @@ def _measure(
     except BaseException:
         station.shut_down()
         raise
-    return _Readings(fed_dbm, received_dbm, identities, safety_problems=station.shut_down())
+    return _Readings(through_dbm, received_dbm, identities, safety_problems=station.shut_down())
 
 
 def _stop_message(cause: str, safety_problems: list[str]) -> str:
     return "\n".join([cause, *safety_problems, "No calibration was written."])
 
 
-def _points(frequencies_hz: list[float], gain: Curve, readings: _Readings) -> list[dict[str, float]]:
+def _points(
+    frequencies_hz: list[float], gain: Curve, feed: Curve, level_dbm: float, readings: _Readings
+) -> list[dict[str, float]]:
     """The file's entry for each frequency: the path losses, and then the figures that they came from."""
     points = []
     for index, frequency_hz in enumerate(frequencies_hz):
-        fed_dbm = readings.feed_dbm[index]
+        fed_dbm = feed.at(frequency_hz)
         gain_dbi = gain.at(frequency_hz)
         received_dbm = {name: readings.received_dbm[name][index] for name in POLARISATIONS}
         figures = {
             "theta_db": fed_dbm + gain_dbi - received_dbm["theta"],
             "phi_db": fed_dbm + gain_dbi - received_dbm["phi"],
             "feed_dbm": fed_dbm,
+            "cable_loss_db": level_dbm - fed_dbm,  # unlike the feed, it holds at any level
             "reference_gain_dbi": gain_dbi,
             "received_theta_dbm": received_dbm["theta"],
             "received_phi_dbm": received_dbm["phi"],

@@ -19,7 +19,7 @@ from harness.runfolder.writing import write_whole
 _HEADER = "# Written by ota-harness sim. These addresses answer only while it runs.\n"
 # The settings, in seconds, that shrink when the simulation runs faster than real time.
 _WAIT_KEYS = ("settle", "retune", "reading_time", "subframe_time", "poll")
-_KEYS_THAT_NAME_FILES = ("path_loss", "tester_path_loss", "simulation")
+_KEYS_THAT_NAME_FILES = ("path_loss", "tester_path_loss", "generator", "simulation")
 _MAX_AXIS_SPEED_DEG_S = 1e6  # the most that a bench file accepts
 
 

@@ -7,14 +7,15 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from drivers.registry import DriverType, driver_names, find_driver
-from drivers.roles import PositionerSettings
+from drivers.roles import GeneratorSettings, PositionerSettings
 from drivers.settings import Choice, InstrumentSettings, Settings
 from harness.config.document import Document, Place, read_document
-from harness.config.losses import PathLoss, read_path_loss
+from harness.config.losses import PathLoss, is_one_figure, read_cable_loss, read_path_loss
 from harness.config.simulation_settings import SimulationSettings
 from harness.config.units import read_choice
 from harness.config.validation import shorthand_for, suggestion, validate, validate_what_can_be
 from harness.errors import InputError
+from harness.formats.path_loss import Curve
 from harness.formats.text import excerpt
 from harness.quantities import POLARISATIONS, QUANTITIES
 from harness.resources import beside_or_shipped
@@ -65,6 +66,7 @@ class Bench:
     instruments: dict[str, Instrument] = field(default_factory=dict)
     tester_keys_dut: bool = False  # whether the radio tester makes the device transmit
     files_used: dict[str, Path] = field(default_factory=dict)  # every file that `locate` has found
+    cable_loss_curve: Curve | None = None  # the generator's cable_loss, if that is not one figure
     # Gives the angle of the axis that a lone turntable lacks. A run takes it from its first point.
     fixed_direction: Direction = LEVEL_AND_AHEAD
 
@@ -156,18 +158,30 @@ def _is_only(entry: dict[str, Any], word: str) -> bool:
 
 def _add_instrument(bench: Bench, role: str, place: tuple[str, ...], entry: Any) -> None:
     """Add an instrument under the name of its place, or mark its role as broken."""
-    instrument = _read_instrument(role, place, entry, bench.document)
+    instrument = _read_instrument(role, place, entry, bench)
     if instrument is None:
         bench.broken.add(role)
     else:
         bench.instruments[".".join(place)] = instrument
 
 
-def _read_instrument(role: str, place: Place, entry: Any, document: Document) -> Instrument | None:
+def _take_cable_loss_curve(bench: Bench, place: Place, entry: dict[str, Any]) -> dict[str, Any]:
+    """Move a `cable_loss` that is a table or a file to the bench, since a driver's setting is one figure."""
+    if "cable_loss" not in entry or is_one_figure(entry["cable_loss"]):
+        return entry
+    place = (*place, "cable_loss")
+    bench.cable_loss_curve = read_cable_loss(entry["cable_loss"], bench.document, place, bench.locate)
+    return {key: value for key, value in entry.items() if key != "cable_loss"}
+
+
+def _read_instrument(role: str, place: Place, entry: Any, bench: Bench) -> Instrument | None:
     """Validate an entry against its driver's settings. On errors, record them and return None."""
+    document = bench.document
     driver = _read_driver(role, place, entry, document)
     if driver is None:
         return None
+    if role == "generator" and issubclass(driver.settings_type, GeneratorSettings):
+        entry = _take_cable_loss_curve(bench, place, entry)
     settings = validate(driver.settings_type, entry, document, place)
     if driver.needs_resource and entry.get("resource") is None:
         document.add_error(place, "resource is missing")

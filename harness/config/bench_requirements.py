@@ -58,11 +58,3 @@ def check_bench_serves_plan(plan_file: PlanFile, bench: Bench) -> None:
                 what = entry.quantity.label if entry.option("quantity") else entry.own.type
                 cause = f"{what} is of a passive antenna; say dut: {{passive: true}}"
                 plan_file.document.add_error(("measure",), cause)
-
-
-def feed_dbm(bench: Bench) -> float | None:
-    """The power that the generator delivers to the antenna's port; None if the bench has no generator."""
-    generator = bench.instruments.get("generator")
-    if generator is None or not isinstance(generator.settings, GeneratorSettings):
-        return None
-    return generator.settings.level - generator.settings.cable_loss

@@ -1,4 +1,4 @@
-"""Path loss as a bench file gives it: a number, a table against frequency, or a file."""
+"""A path loss or a cable loss as a bench file gives it: a number, a table against frequency, or a file."""
 
 import re
 from collections.abc import Callable
@@ -8,7 +8,15 @@ from typing import Any
 from harness.config.document import Document, Place
 from harness.config.units import read_quantity
 from harness.config.validation import suggestion
-from harness.formats.path_loss import MAX_LOSS_DB, Curve, make_curve, read_curve
+from harness.formats.path_loss import (
+    CABLE_LOSS,
+    MAX_LOSS_DB,
+    PATH_LOSS,
+    Curve,
+    CurveKind,
+    make_curve,
+    read_curve,
+)
 from harness.quantities import POLARISATIONS
 from harness.sphere.directions import floats
 
@@ -43,6 +51,24 @@ def read_path_loss(value: Any, document: Document, place: Place, locate: Locate)
     else:
         curves = _read_common_loss(value, document, place, locate)
     return curves if len(document.errors) == errors_before else None
+
+
+def read_cable_loss(value: Any, document: Document, place: Place, locate: Locate) -> Curve | None:
+    """Read a feed cable's loss. On an error, record it and return None."""
+    if _is_by_polarisation(value):
+        document.add_error(place, "one cable feeds the antenna: give one loss, one table or one file")
+        return None
+    try:
+        return _read_curve(value, None, locate, CABLE_LOSS)
+    except ValueError as error:
+        document.add_error(place, str(error))
+        return None
+
+
+def files_named(value: Any) -> list[str]:
+    """The names of the files in a loss, as the bench file gives it."""
+    parts = value.values() if _is_by_polarisation(value) else [value]
+    return [part for part in parts if isinstance(part, str) and not is_one_figure(part)]
 
 
 def _is_by_polarisation(value: Any) -> bool:
@@ -80,7 +106,7 @@ def _read_each_polarisation(
     return curves
 
 
-def _read_curve(value: Any, polarisation: str, locate: Locate) -> Curve:
+def _read_curve(value: Any, polarisation: str | None, locate: Locate, kind: CurveKind = PATH_LOSS) -> Curve:
     """Read a table, a single loss or a file's name, or raise ValueError."""
     if isinstance(value, dict) and value:
         return _read_table(value)
@@ -90,7 +116,7 @@ def _read_curve(value: Any, polarisation: str, locate: Locate) -> Curve:
         )
     if is_one_figure(value):
         return Curve((), (_read_loss_db(value),))  # no frequencies: the same loss at all of them
-    return read_curve(locate(value), polarisation)
+    return read_curve(locate(value), polarisation, kind)
 
 
 def _read_table(table: dict[str, Any]) -> Curve:

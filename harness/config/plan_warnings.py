@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from harness.config.bench import LEVEL_AND_AHEAD, Bench
+from harness.config.feed import feed_warnings
 from harness.config.geometry import SPHERE_AXES, missing_axis
 from harness.quantities import QUANTITIES
 from harness.runfolder.resolved_plan import Limits, ResolvedPlan
@@ -18,6 +19,8 @@ def plan_warnings(plan: ResolvedPlan, bench: Bench, passive: bool) -> Iterator[s
         if bench.source_name(passive) is None:
             yield from _uncontrolled_device(bench, len(power_frequencies_hz))
         yield from _default_bandwidths(bench)
+    if passive:
+        yield from feed_warnings(bench, sorted(power_frequencies_hz))
     yield from _axis_set_by_hand(bench)
     yield from _reversed_limits(plan)
     if plan.size_m is not None and plan.size_m > _LARGEST_LIKELY_SIZE_M:

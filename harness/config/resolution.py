@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from harness.config.bench import Bench
-from harness.config.bench_requirements import check_bench_serves_plan, feed_dbm
+from harness.config.bench_requirements import check_bench_serves_plan
+from harness.config.feed import cable_loss, feed_curve
 from harness.config.geometry import axis_angles, describe_reach
 from harness.config.measurements import MeasurementResolver
 from harness.config.plan_file import PlanFile
 from harness.config.plan_warnings import plan_warnings
+from harness.formats.path_loss import Curve
 from harness.quantities import POLARISATIONS
 from harness.runfolder.resolved_plan import Reference, ResolvedPlan, Scan
 from harness.sphere.directions import unit_vectors
@@ -28,8 +30,10 @@ def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> ResolvedPl
     measurements = [resolver.add(entry) for entry in plan_file.entries]
     scans = resolver.scans()
     _check_size(plan_file, scans)
+    frequencies_hz = [frequency_hz for scan in scans for frequency_hz in scan.frequencies_hz]
+    feed = feed_curve(bench, cable_loss(bench), frequencies_hz) if plan.dut.passive else None
     if not simulated:
-        _check_calibration_is_real(bench, scans)
+        _check_calibration_is_real(bench, scans, feed)
     resolved = ResolvedPlan(
         name=plan.name or plan_file.document.path.stem,
         simulated=simulated,
@@ -40,7 +44,8 @@ def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> ResolvedPl
         sweep=plan.sweep,
         reference=_reference(plan_file, bench, scans),
         size_m=plan.dut.size,
-        feed_dbm=feed_dbm(bench) if plan.dut.passive else None,
+        feed_dbm=feed.at(frequencies_hz[0]) if feed and frequencies_hz else None,
+        feed=feed,
         warnings=(),
         plan_path=str(plan_file.document.path.resolve()),
         plan=plan_file.document.data,
@@ -58,10 +63,12 @@ def _check_size(plan_file: PlanFile, scans: tuple[Scan, ...]) -> None:
         plan_file.document.add_error(("grid",), cause)
 
 
-def _check_calibration_is_real(bench: Bench, scans: tuple[Scan, ...]) -> None:
+def _check_calibration_is_real(bench: Bench, scans: tuple[Scan, ...], feed: Curve | None) -> None:
+    cause = "this calibration was simulated, so it cannot serve a real run. To rehearse, add --simulate"
     if any(curve.simulated for scan in scans for curve in scan.path_loss.values()):
-        cause = "this calibration was simulated, so it cannot serve a real run. To rehearse, add --simulate"
         bench.document.add_error(("path_loss",), cause)
+    elif feed is not None and feed.simulated:
+        bench.document.add_error(("generator", "cable_loss"), cause)
 
 
 def _reference(plan_file: PlanFile, bench: Bench, scans: tuple[Scan, ...]) -> Reference | None:

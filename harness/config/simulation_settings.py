@@ -78,5 +78,6 @@ class SimulationSettings(Settings):
     noise_floor: Dbm | None = Field(None, description="At the receiver. Default: -90 dBm, if there is noise.")
     seed: Count = Field(0, ge=0)
     path_loss: Any = Field(None, description="The chamber's true loss. Default: the bench's.")
+    cable_loss: Any = Field(None, description="The feed cable's true loss. Default: the bench's.")
     reference_gain: Gain | None = Field(None, description="The reference antenna's true gain, for calibrate.")
     faults: tuple[FaultSettings, ...] = Field((), max_length=100)

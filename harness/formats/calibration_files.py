@@ -1,8 +1,10 @@
 """Writes and reads our own range calibration files, which are JSON."""
 
 import json
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +14,17 @@ from harness.sphere.directions import floats
 
 CALIBRATION_FORMAT = 1
 CALIBRATION_KIND = "ota-harness range calibration"
+FEED_MEASURED = "measured through the feed cable"  # the file's `feed`, after --measure-cable
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class FeedMeasurement:
+    """What a calibration found with the feed cable straight into the receiver."""
+
+    # None in the first release's files: they hold the power fed, but not the level that gave it.
+    cable_loss: Curve | None
 
 
 def calibration_text(facts: dict[str, Any], points: list[dict[str, float]]) -> str:
@@ -20,9 +33,9 @@ def calibration_text(facts: dict[str, Any], points: list[dict[str, float]]) -> s
     return json.dumps(stored, indent=1, allow_nan=False) + "\n"
 
 
-def _stored_curve(stored: Any, polarisation: str, source: str) -> Curve:
-    """One polarisation's path loss from a calibration file's JSON."""
-    points = floats([(point["frequency_hz"], point[f"{polarisation}_db"]) for point in stored["points"]])
+def _stored_curve(stored: Any, key: str, source: str) -> Curve:
+    """One figure of every point, from a calibration file's JSON."""
+    points = floats([(point["frequency_hz"], point[key]) for point in stored["points"]])
     frequencies_hz = points[:, 0]
     losses_db = points[:, 1]
     if not (np.all(np.abs(losses_db) <= MAX_LOSS_DB) and np.all(frequencies_hz > 0)):
@@ -31,8 +44,26 @@ def _stored_curve(stored: Any, polarisation: str, source: str) -> Curve:
     return make_curve(frequencies_hz, losses_db, dated_source, simulated=bool(stored["simulated"]))
 
 
+def _stored_feed(stored: Any, source: str) -> FeedMeasurement | None:
+    if stored.get("feed") != FEED_MEASURED:
+        return None
+    if "cable_loss_db" not in stored["points"][0]:
+        return FeedMeasurement(cable_loss=None)
+    return FeedMeasurement(_stored_curve(stored, "cable_loss_db", source))
+
+
 def read_calibration_curve(text: str, path: Path, polarisation: str, source: str) -> Curve:
     """One polarisation's path loss from the text of a calibration file."""
+    return _read(text, path, lambda stored: _stored_curve(stored, f"{polarisation}_db", source))
+
+
+def read_calibration_feed(text: str, path: Path, source: str) -> FeedMeasurement | None:
+    """The measurement of the feed in a calibration file; None if it trusted the stated cable loss."""
+    return _read(text, path, lambda stored: _stored_feed(stored, source))
+
+
+def _read(text: str, path: Path, extract: Callable[[Any], T]) -> T:
+    """Applies `extract` to a calibration file's JSON. Whatever is wrong with the file is an input error."""
     try:
         stored = json.loads(text)
         if stored["kind"] != CALIBRATION_KIND:
@@ -41,7 +72,7 @@ def read_calibration_curve(text: str, path: Path, polarisation: str, source: str
             raise InputError.at(
                 path, None, f"calibration format {stored['format']} needs a newer ota-harness"
             )
-        return _stored_curve(stored, polarisation, source)
+        return extract(stored)
     except InputError:
         raise  # it is a ValueError too, and must not be wrapped below
     except json.JSONDecodeError as error:

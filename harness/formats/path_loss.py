@@ -6,7 +6,14 @@ Other packages import all that they need for curves from here.
 import hashlib
 from pathlib import Path
 
-from harness.formats.calibration_files import calibration_text, read_calibration_curve
+from harness.errors import InputError
+from harness.formats.calibration_files import (
+    FEED_MEASURED,
+    FeedMeasurement,
+    calibration_text,
+    read_calibration_curve,
+    read_calibration_feed,
+)
 from harness.formats.curve import MAX_LOSS_DB, Curve, make_curve
 from harness.formats.curve_kinds import ANTENNA_GAIN, CABLE_LOSS, PATH_LOSS, CurveKind
 from harness.formats.file_content import read_text_or_sheets, single_sheet
@@ -17,13 +24,16 @@ from harness.formats.touchstone import is_touchstone, read_touchstone_curve
 __all__ = [
     "ANTENNA_GAIN",
     "CABLE_LOSS",
+    "FEED_MEASURED",
     "MAX_LOSS_DB",
     "PATH_LOSS",
     "Curve",
     "CurveKind",
+    "FeedMeasurement",
     "calibration_text",
     "make_curve",
     "read_curve",
+    "read_feed_measurement",
 ]
 
 _DIGEST_CHARACTERS = 12
@@ -35,6 +45,31 @@ def _describe_source(path: Path) -> str:
     return f"{path.name} (SHA-256 {digest[:_DIGEST_CHARACTERS]})"
 
 
+def _is_json(text: str) -> bool:
+    return text.lstrip().startswith("{")
+
+
+def _measured_cable_loss(text: str, path: Path, source: str) -> Curve:
+    measurement = read_calibration_feed(text, path, source)
+    if measurement is None or measurement.cable_loss is None:
+        raise InputError.at(path, None, "this holds no measured cable loss; calibrate with --measure-cable")
+    return measurement.cable_loss
+
+
+def read_feed_measurement(path: Path) -> FeedMeasurement | None:
+    """The measurement of the feed, if this is a calibration file that has one.
+
+    A file that cannot be read has none. `read_curve` says what is wrong with it.
+    """
+    try:
+        content = read_text_or_sheets(path)
+        if isinstance(content, str) and _is_json(content):
+            return read_calibration_feed(content, path, _describe_source(path))
+    except InputError:
+        pass
+    return None
+
+
 def read_curve(path: Path, polarisation: str | None = None, kind: CurveKind = PATH_LOSS) -> Curve:
     """A loss from a calibration file, a Touchstone file or a table; or an antenna's gain from a table.
 
@@ -43,8 +78,9 @@ def read_curve(path: Path, polarisation: str | None = None, kind: CurveKind = PA
     content = read_text_or_sheets(path)
     source = _describe_source(path)
     if isinstance(content, str):
-        is_json = content.lstrip().startswith("{")
-        if is_json and polarisation:
+        if _is_json(content) and kind is CABLE_LOSS:
+            return _measured_cable_loss(content, path, source)
+        if _is_json(content) and polarisation:
             return read_calibration_curve(content, path, polarisation, source)
         if is_touchstone(path) and kind is not ANTENNA_GAIN:
             return read_touchstone_curve(content, path, kind, source)

@@ -119,6 +119,7 @@ class StoredResolvedPlan(_Stored):
     on_simulator: bool
     inputs: dict[str, str]
     format: int = RUN_FORMAT
+    feed: StoredCurve | None = None
     accept: list[str] = []
 
 

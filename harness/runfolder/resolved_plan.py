@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from harness.formats.path_loss import Curve
+from harness.quantities import Losses
 from harness.sphere.bands import WHOLE_SPHERE, Band
 from harness.sphere.directions import Direction, Mask, floats
 from harness.sphere.grid import Grid
@@ -158,7 +159,7 @@ class ResolvedPlan:
     sweep: str
     reference: Reference | None
     size_m: float | None
-    feed_dbm: float | None  # the power into a passive antenna; None for an active device
+    feed_dbm: float | None  # into a passive antenna, at the first frequency; None for an active device
     warnings: tuple[str, ...]
     plan_path: str
     plan: dict[str, Any]  # the plan file's content
@@ -166,6 +167,18 @@ class ResolvedPlan:
     on_simulator: bool  # whether this process replaces the instruments with their simulation
     inputs: dict[str, str] = field(default_factory=dict)  # each file that the bench names, and its copy
     accept: tuple[str, ...] = ()  # the codes of doubts that do not withhold a verdict
+    feed: Curve | None = None  # in dBm. Without it, as in older folders, `feed_dbm` holds at every frequency
+
+    def feed_dbm_at(self, frequency_hz: float) -> float | None:
+        """The power into a passive antenna; None for an active device."""
+        return self.feed_dbm if self.feed is None else self.feed.at(frequency_hz)
+
+    def losses(self, scan: int, frequency_hz: float) -> dict[str, Losses]:
+        """What the measurement equation needs for one scan at one frequency, by polarisation."""
+        return {
+            polarisation: Losses(curve.at(frequency_hz), self.feed_dbm_at(frequency_hz))
+            for polarisation, curve in self.scans[scan].path_loss.items()
+        }
 
     @property
     def advance_warnings(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from harness.quantities import QUANTITIES, Losses
+from harness.quantities import QUANTITIES, Losses, Quantity
 from harness.runfolder.resolved_plan import Scan
 from harness.sphere.directions import Direction
 
@@ -24,12 +24,16 @@ class Sample(NamedTuple):
     bound: bool = False  # the device failed even at the tester's highest level
 
     def power(self, scan: Scan, key: SampleKey) -> float:
-        """EIRP in mW, or 1/EIS in 1/mW. A bound counts as zero, so that it never flatters the device."""
+        """The scan's own quantity: EIRP in mW, or 1/EIS in 1/mW."""
+        loss_db = scan.path_loss[key.polarisation].at(key.frequency_hz)
+        return self.power_as(QUANTITIES[scan.quantity], Losses(loss_db))
+
+    def power_as(self, quantity: Quantity, losses: Losses) -> float:
+        """A quantity as linear power. A bound counts as zero, so that it never flatters the device."""
         if self.bound:
             return 0.0
-        return self.power_at_most(scan, key)
+        return self.power_at_most(quantity, losses)
 
-    def power_at_most(self, scan: Scan, key: SampleKey) -> float:
-        """The same as `power`, but a bound counts as if the device had just passed at that level."""
-        loss_db = scan.path_loss[key.polarisation].at(key.frequency_hz)
-        return QUANTITIES[scan.quantity].power_of_reading(self.raw, Losses(loss_db))
+    def power_at_most(self, quantity: Quantity, losses: Losses) -> float:
+        """The same as `power_as`, but a bound counts as if the device had just passed at that level."""
+        return quantity.power_of_reading(self.raw, losses)

@@ -5,9 +5,11 @@ from typing import Any
 from drivers.context import Clock, Request
 from harness.config.bench import Bench
 from harness.config.document import raise_input_errors
-from harness.config.losses import read_path_loss
+from harness.config.feed import cable_loss, stated_cable_loss
+from harness.config.losses import read_cable_loss, read_path_loss
 from harness.config.simulation_settings import SimulationSettings
 from harness.errors import InputError
+from harness.formats.path_loss import Curve
 from harness.quantities import EIRP, EIS
 from harness.resources import SIM_PROFILES
 from harness.simulation.chamber import Chamber, Job, TrueLosses
@@ -46,8 +48,18 @@ _MODEL_OF_ROLE: dict[str, type[Model]] = {
 }
 
 
-def _true_losses(bench: Bench, settings: SimulationSettings) -> TrueLosses | None:
-    """The simulation's own path loss, or else the bench's. None means that an input error was recorded."""
+def _true_cable_loss(bench: Bench, settings: SimulationSettings, job: Job) -> Curve | None:
+    """The simulation's own cable loss, or else what the job believes. None means an input error."""
+    if settings.cable_loss is not None:
+        place = ("simulation", "cable_loss")
+        return read_cable_loss(settings.cable_loss, bench.document, place, bench.locate)
+    if job.reference_gain is None and bench.has("generator"):
+        return cable_loss(bench)
+    return stated_cable_loss(bench)
+
+
+def _true_losses(bench: Bench, settings: SimulationSettings, job: Job) -> TrueLosses | None:
+    """The simulation's own losses, or else the bench's. None means that an input error was recorded."""
     if settings.path_loss is None:
         to_receiver = bench.path_loss(EIRP.name)
         from_tester = bench.path_loss(EIS.name)
@@ -55,9 +67,10 @@ def _true_losses(bench: Bench, settings: SimulationSettings) -> TrueLosses | Non
         place = ("simulation", "path_loss")
         to_receiver = read_path_loss(settings.path_loss, bench.document, place, bench.locate)
         from_tester = to_receiver
-    if to_receiver is None or from_tester is None:
+    feed_cable = _true_cable_loss(bench, settings, job)
+    if to_receiver is None or from_tester is None or feed_cable is None:
         return None
-    return TrueLosses(to_receiver, from_tester)
+    return TrueLosses(to_receiver, from_tester, feed_cable)
 
 
 def _check_faults_name_instruments(bench: Bench, settings: SimulationSettings) -> None:
@@ -83,7 +96,7 @@ def _build_chamber(bench: Bench, job: Job, clock: Clock) -> Chamber:
     raise_input_errors(bench.document)
     assert settings is not None
 
-    losses = _true_losses(bench, settings)
+    losses = _true_losses(bench, settings, job)
     _check_faults_name_instruments(bench, settings)
     device = _load_device(bench, settings, job)
     raise_input_errors(bench.document)

@@ -80,10 +80,11 @@ class Signal(NamedTuple):
 
 
 class TrueLosses(NamedTuple):
-    """The chamber's real path loss, which may differ from what the bench file declares."""
+    """The chamber's real losses, which may differ from what the bench file declares."""
 
     to_receiver: PathLoss
     from_tester: PathLoss
+    feed_cable: Curve
 
 
 class Chamber:
@@ -130,6 +131,10 @@ class Chamber:
         return self.axes["theta"].true_deg, self.axes["phi"].true_deg
 
     # From the antenna to a receiver.
+
+    def feed_dbm(self, level_dbm: float, frequency_hz: float) -> float:
+        """What is left of the generator's level at the end of the feed cable."""
+        return level_dbm - self._losses.feed_cable.at(frequency_hz)
 
     def signal(self, tuned_hz: float, port: str | None) -> Signal:
         """The signal at a receiver, without noise."""

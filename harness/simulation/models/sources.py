@@ -32,7 +32,7 @@ class DeviceControlModel(Model):
 
 
 class GeneratorModel(DeviceControlModel):
-    """A generator that feeds the antenna through the bench's cable loss."""
+    """A generator that feeds the antenna through the chamber's feed cable."""
 
     def power_on(self) -> None:
         self._frequency_hz = DEFAULT_FREQUENCY_HZ
@@ -45,7 +45,7 @@ class GeneratorModel(DeviceControlModel):
 
     def _update_chamber(self) -> None:
         if self._output_on:
-            feed_dbm = self._level_dbm - self.settings.cable_loss
+            feed_dbm = self.chamber.feed_dbm(self._level_dbm, self._frequency_hz)
             self.chamber.generator_emission.set(Emission(self._frequency_hz, feed_dbm), self.settings.retune)
         else:
             self.chamber.generator_emission.set(None)
