@@ -36,8 +36,11 @@ def claim_empty_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         if any(folder.iterdir()):
             cause = "the folder is not empty, and is never overwritten. Choose another"
-            if (folder / JOURNAL).exists():
+            journal = folder / JOURNAL
+            if journal.is_file() and journal.stat().st_size > 0:
                 cause += f", or continue its run with: {resume_command(folder)}"
+            elif journal.is_file():
+                cause += ", or delete it: its run stopped before the first reading"
             raise InputError.at(folder, None, cause)
     except OSError as error:
         raise InputError.at(folder, None, f"the folder cannot be made: {error.strerror}") from None
@@ -50,14 +53,34 @@ def create_run(folder: Path, plan: ResolvedPlan, copies: Mapping[str, bytes]) ->
     digests = {name: _digest(content) for name, content in files.items()}
     try:
         (folder / JOURNAL).touch(exist_ok=False)  # of two runs that start together, one stops here
+    except OSError as error:
+        raise _not_started(folder, error) from None
+    try:
         for name, content in files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             write_whole(folder / name, content)
         write_whole(folder / JOURNAL, header_line(digests))
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        _remove_files(folder, [*files, JOURNAL])
+        raise _not_started(folder, error) from None
     sync_directory(folder)
     sync_directory(folder.parent)
+
+
+def _not_started(folder: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{_unwritable(folder, error)}. Nothing was measured. "
+        "Put that right or choose another folder, and start the run again"
+    )
+
+
+def _remove_files(folder: Path, names: list[str]) -> None:
+    """Removes these files, and the subfolders that they leave empty, so that the folder can be used again."""
+    for name in names:
+        with contextlib.suppress(OSError):
+            (folder / name).unlink(missing_ok=True)
+            for subfolder in Path(name).parents[:-1]:
+                (folder / subfolder).rmdir()
 
 
 def check_is_run(folder: Path) -> None:

@@ -85,7 +85,8 @@ def read_journal(path: Path) -> JournalContents:
             raise InputError.at(path, number, f"this record is damaged ({error})") from None
         whole_bytes += len(line) + 1
     if not digests:
-        raise InputError.at(path, 1, "the journal has no header; start the run again")
+        cause = "the journal is empty, so there is nothing to resume or report. Start a run in a new folder"
+        raise InputError.at(path, 1, cause)
     history.edits = seals.edits
     return JournalContents(history, digests, content[:whole_bytes], seals.last_digest)
 
