@@ -116,7 +116,7 @@ def show_outcome(outcome: "Outcome", as_json: bool, junit: Path | None, summary:
 def _say_summary(outcome: "Outcome") -> None:
     """Print the summary, and where the report or the other files are."""
     from harness.report import terminal
-    from harness.report.result_files import REPORT
+    from harness.report.stored_results import REPORT
 
     say(terminal.summary(outcome))
     folder = outcome.result.folder

@@ -9,10 +9,8 @@ from pathlib import Path
 from harness.analysis.outcome import Outcome
 from harness.formats.export import csv_text
 from harness.report.sample_table import pattern_rows, scans_of
+from harness.report.stored_results import REPORT, RESULT, read_stored_result
 from harness.runfolder.writing import write_whole
-
-RESULT = "result.json"
-REPORT = "report.html"
 
 # The packages whose version could change a result.
 _RECORDED_PACKAGES = ("ota-harness", "pyvisa", "pyvisa-py", "numpy", "scipy")
@@ -20,7 +18,7 @@ _RECORDED_PACKAGES = ("ota-harness", "pyvisa", "pyvisa-py", "numpy", "scipy")
 
 def write_results(outcome: Outcome, folder: Path, html: bool) -> list[str]:
     """Write every file that can be written. Returns a message for each that could not."""
-    problems = []
+    problems = _remove_outdated_report(outcome, folder)
     for name, make_text in _text_makers(outcome, html).items():
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -28,6 +26,19 @@ def write_results(outcome: Outcome, folder: Path, html: bool) -> list[str]:
         except Exception as error:  # a full disk, a file open in Excel, a fault in drawing
             problems.append(f"{folder / name} could not be written: {error}")
     return problems
+
+
+def _remove_outdated_report(outcome: Outcome, folder: Path) -> list[str]:
+    """Removes a page that shows another result, since no new one may follow. Returns a message on failure."""
+    page = folder / REPORT
+    try:
+        if page.is_file():
+            stored = read_stored_result(folder)
+            if stored is None or not stored.is_same_as(outcome.result):
+                page.unlink()
+    except OSError as error:
+        return [f"{page} shows an earlier result, and could not be removed: {error}"]
+    return []
 
 
 def _text_makers(outcome: Outcome, html: bool) -> dict[str, Callable[[], str]]:
