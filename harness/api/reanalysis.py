@@ -1,44 +1,83 @@
-"""Results again from a run's journal."""
+"""Computes a run's results again from its journal, as planned or with changes."""
 
-import re
-from dataclasses import replace
+import json
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
 
 from harness.analysis.outcome import Outcome
 from harness.analysis.run_analysis import analyse_run
+from harness.api.report_folders import claim_report_folder
 from harness.api.saving import save_results
 from harness.config.budgets import load_budget
 from harness.config.integration import ReportSettings
 from harness.errors import InputError
 from harness.runfolder.folder import open_run
+from harness.runfolder.resolved_plan import Measurement, ResolvedPlan
 from harness.sphere.directions import SphereError
+from harness.uncertainty.budget import Budget
 
 
 def report_run(folder: Path, changes: ReportSettings, html: bool, python_warnings: bool = False) -> Outcome:
-    """With any change, the files go into a folder of their own, and the run's stay as they are."""
-    setup, stored = open_run(folder)
-    given = changes.model_dump(exclude_none=True)
-    if changes.accept:
-        given["accept"] = "accept " + " ".join(changes.accept)
-        setup = replace(setup, accept=(*setup.accept, *changes.accept))
-    overrides: dict[str, Any] = {
-        key: load_budget(value, Path()) if key == "budget" else value
-        for key, value in given.items()
-        if key not in ("decision", "accept")
-    }
-    measurements = tuple(replace(measurement, **overrides) for measurement in setup.measurements)
-    label = re.sub(r"[^\w.-]+", "-", "_".join(Path(value).stem for value in given.values()))[:80]
-    out = folder / "reports" / label if given else folder
+    """Recomputes a run's results, and writes their files.
+
+    With any change, the files go into a folder of their own, and the run's stay as they are.
+    """
+    plan, stored = open_run(folder)
+    budget = None if changes.budget is None else load_budget(changes.budget, Path())
+    plan = _changed_plan(plan, changes, budget)
     try:
-        outcome = analyse_run(
-            replace(setup, measurements=measurements, decision=changes.decision or setup.decision),
-            stored.history,
-            out,
-        )
+        outcome = analyse_run(plan, stored.history, folder)
     except SphereError as error:
         raise InputError.at(folder, None, str(error)) from None
-    if given:
-        outcome.record["Changed from the plan, for this report"] = list(given.items())
+
+    out = folder
+    change_texts = _change_texts(changes)
+    if change_texts:
+        outcome.record["Changed from the plan, for this report"] = list(change_texts.items())
+        out = claim_report_folder(folder, _label(change_texts), _recipe(change_texts, budget))
+    outcome = replace(outcome, result=replace(outcome.result, folder=out))
     save_results(outcome, out, html, python_warnings)
     return outcome
+
+
+def _changed_plan(plan: ResolvedPlan, changes: ReportSettings, budget: Budget | None) -> ResolvedPlan:
+    return replace(
+        plan,
+        measurements=tuple(_changed_measurement(one, changes, budget) for one in plan.measurements),
+        decision=changes.decision or plan.decision,
+        accept=(*plan.accept, *(changes.accept or ())),
+    )
+
+
+def _changed_measurement(planned: Measurement, changes: ReportSettings, budget: Budget | None) -> Measurement:
+    return replace(
+        planned,
+        quadrature=changes.quadrature or planned.quadrature,
+        unreachable=changes.unreachable or planned.unreachable,
+        budget=budget or planned.budget,
+    )
+
+
+def _change_texts(changes: ReportSettings) -> dict[str, str]:
+    """Each change that was asked for, by its option's name."""
+    texts = changes.model_dump(exclude_none=True, exclude={"accept"})
+    if changes.accept:
+        texts["accept"] = " ".join(changes.accept)
+    return texts
+
+
+def _label(change_texts: dict[str, str]) -> str:
+    """A name for a report with these changes, such as sin-theta_fr1-trp."""
+    words = dict(change_texts)
+    if "budget" in words:
+        words["budget"] = Path(words["budget"]).stem
+    if "accept" in words:
+        words["accept"] = f"accept {words['accept']}"
+    return "_".join(words.values())
+
+
+def _recipe(change_texts: dict[str, str], budget: Budget | None) -> str:
+    """All that sets a report apart from the run's own. A budget counts by its content, not by its name."""
+    if budget is None:
+        return json.dumps(change_texts, indent=1)
+    return json.dumps({**change_texts, "budget": asdict(budget)}, indent=1)

@@ -32,3 +32,16 @@ def test_a_page_of_the_unfinished_run_does_not_outlive_it(lab):
 def test_a_page_that_still_holds_is_kept(lab, folder):
     (folder / "report.html").write_text("complete")
     assert "report.html" in lab.cli("report", folder, "--no-html").stdout
+
+
+def test_two_budgets_of_one_name_get_a_folder_each(lab, folder):
+    def report_with(owner, value_db):
+        (lab.folder / owner).mkdir(exist_ok=True)
+        terms = [{"name": "meter", "value": value_db, "distribution": "normal"}]
+        budget = lab.write(f"{owner}/budget.yaml", {"terms": terms})
+        return harness.reanalyse(folder, budget=budget, html=False).folder.name
+
+    assert report_with("ours", 0.5) == "budget"
+    assert report_with("theirs", 1.5) == "budget-2"
+    assert report_with("ours", 0.5) == "budget"
+    assert report_with("ours", 0.6) == "budget-3"  # the same file, edited
