@@ -1,6 +1,7 @@
 """Computes a run's results again from its journal, as planned or with changes."""
 
 import json
+import logging
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -11,16 +12,25 @@ from harness.api.saving import save_results
 from harness.config.budgets import load_budget
 from harness.config.integration import ReportSettings
 from harness.errors import InputError
-from harness.runfolder.folder import open_run
+from harness.report.stored_results import RESULT, read_stored_result
+from harness.runfolder.folder import JOURNAL, open_run
 from harness.runfolder.resolved_plan import Measurement, ResolvedPlan
 from harness.sphere.directions import SphereError
 from harness.uncertainty.budget import Budget
+
+logger = logging.getLogger(__name__)
+
+_LOST_RECORDS = (
+    "%s has lost records since %s was written, so the run's own result files are left as they are. "
+    "Put the whole journal back if there is a copy, or resume the run to measure the rest again"
+)
 
 
 def report_run(folder: Path, changes: ReportSettings, html: bool, python_warnings: bool = False) -> Outcome:
     """Recomputes a run's results, and writes their files.
 
-    With any change, the files go into a folder of their own, and the run's stay as they are.
+    With any change, or if the journal has lost records, the files go into a folder of their own, and the
+    run's stay as they are.
     """
     plan, stored = open_run(folder)
     budget = None if changes.budget is None else load_budget(changes.budget, Path())
@@ -30,10 +40,16 @@ def report_run(folder: Path, changes: ReportSettings, html: bool, python_warning
     except SphereError as error:
         raise InputError.at(folder, None, str(error)) from None
 
+    stored_result = read_stored_result(folder)
+    has_lost_records = stored_result is not None and stored_result.holds_more_than(outcome.result)
     out = folder
     change_texts = _change_texts(changes)
     if change_texts:
         outcome.record["Changed from the plan, for this report"] = list(change_texts.items())
+    if has_lost_records:
+        logger.warning(_LOST_RECORDS, folder / JOURNAL, folder / RESULT)
+        change_texts["journal"] = "shortened-journal"
+    if change_texts:
         out = claim_report_folder(folder, _label(change_texts), _recipe(change_texts, budget))
     outcome = replace(outcome, result=replace(outcome.result, folder=out))
     save_results(outcome, out, html, python_warnings)

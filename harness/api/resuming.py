@@ -8,9 +8,11 @@ from harness.analysis.doubts.journal import describe_edits
 from harness.analysis.outcome import Outcome
 from harness.api.bench_session import OpenRun, RunOptions, analyse_and_save, open_connection, run_session
 from harness.api.preparing import bench_path
+from harness.api.saving import keep_results
 from harness.config.bench import Bench, read_bench
 from harness.config.document import raise_input_errors, read_document
 from harness.errors import InputError
+from harness.report.stored_results import read_stored_result
 from harness.runfolder.folder import BENCH, PLAN, check_is_run, check_unchanged, locked, open_run
 from harness.runfolder.resolved_plan import ResolvedPlan
 
@@ -78,8 +80,19 @@ def resume_run(
         if history.edits:  # said now, before chamber time is spent on a result that will be in doubt
             logger.warning(describe_edits([edit.text for edit in history.edits]))
         with open_connection(plan, bench, folder, earlier_sessions=len(history.sessions)) as connection:
+            _keep_complete_result(folder)
             logger.info("Resuming %s with %s values already measured", folder, f"{len(history.values):,}")
             return run_session(run, bench, connection, options)
+
+
+def _keep_complete_result(folder: Path) -> None:
+    """Keeps the result of a run that was complete until its journal lost records."""
+    stored_result = read_stored_result(folder)
+    if stored_result is not None and stored_result.is_complete:
+        try:
+            keep_results(folder)
+        except OSError as error:
+            raise InputError.at(folder, None, f"the earlier results cannot be kept: {error}") from None
 
 
 def _check_original_plan(plan: ResolvedPlan) -> None:

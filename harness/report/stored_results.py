@@ -1,14 +1,17 @@
 """The result files that a folder already holds, and what new ones would do to them."""
 
 import json
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from harness.analysis.results import Result
+from harness.runfolder.writing import write_whole
 
 RESULT = "result.json"
 REPORT = "report.html"
+EARLIER_RESULTS = "earlier-results"
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,15 @@ class StoredResult:
     """A result.json of any release."""
 
     fields: dict[str, Any]
+    is_complete: bool
+    points: int  # of all its results together
+    doubt_codes: frozenset[str]
+
+    def holds_more_than(self, result: Result) -> bool:
+        """Whether it came from readings that `result` lacks, which means that the journal has lost some."""
+        if result.status == "complete":
+            return False
+        return self.is_complete or self.points > sum(one.points for one in result.results)
 
     def is_same_as(self, result: Result) -> bool:
         """Whether it says what `result` says. The folder may have been moved since."""
@@ -27,6 +39,29 @@ def read_stored_result(folder: Path) -> StoredResult | None:
     """The folder's result, or None if it has none that can be read."""
     try:
         fields = json.loads((folder / RESULT).read_bytes())
-        return StoredResult(dict(fields))
+        results = fields["results"]
+        return StoredResult(
+            fields,
+            is_complete=fields["status"] == "complete",
+            points=sum(one["points"] for one in results),
+            doubt_codes=frozenset(doubt["code"] for one in results for doubt in one.get("doubts", ())),
+        )
     except (OSError, ValueError, TypeError, KeyError, RecursionError):
         return None
+
+
+def keep_earlier_results(folder: Path) -> Path:
+    """Copies the folder's result files to earlier-results/1, or the next number. Returns where they are."""
+    number = 1
+    while (folder / EARLIER_RESULTS / str(number)).exists():
+        number += 1
+    kept_folder = folder / EARLIER_RESULTS / str(number)
+    kept_folder.mkdir(parents=True)
+    try:
+        for path in (folder / RESULT, folder / REPORT, *folder.glob("samples*.csv")):
+            if path.is_file():
+                write_whole(kept_folder / path.name, path.read_bytes())
+    except OSError:
+        shutil.rmtree(kept_folder, ignore_errors=True)  # a part must not pass for the whole
+        raise
+    return kept_folder
