@@ -18,7 +18,7 @@ from harness.acquisition.schedule import Schedule, plan_schedules
 from harness.acquisition.station import Station
 from harness.acquisition.traffic import logging_traffic_to
 from harness.analysis.outcome import Outcome
-from harness.analysis.run_analysis import analyse_run
+from harness.api.folder_analysis import analyse_folder
 from harness.api.saving import save_results
 from harness.config.bench import Bench
 from harness.errors import BenchError, Interrupted, resume_command
@@ -67,7 +67,7 @@ def open_connection(
 
 def analyse_and_save(run: OpenRun, options: RunOptions) -> Outcome:
     """Computes the results so far, and writes them. Only a complete run gets an HTML report."""
-    outcome = analyse_run(run.plan, run.stored.history, run.folder)
+    outcome = analyse_folder(run.folder, run.plan, run.stored.history)
     save_results(
         outcome,
         run.folder,

@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from harness.analysis.outcome import Outcome
-from harness.analysis.run_analysis import analyse_run
+from harness.api.folder_analysis import analyse_folder
 from harness.api.report_folders import claim_report_folder
 from harness.api.saving import save_results
 from harness.config.budgets import load_budget
@@ -36,7 +36,7 @@ def report_run(folder: Path, changes: ReportSettings, html: bool, python_warning
     budget = None if changes.budget is None else load_budget(changes.budget, Path())
     plan = _changed_plan(plan, changes, budget)
     try:
-        outcome = analyse_run(plan, stored.history, folder)
+        outcome = analyse_folder(folder, plan, stored.history)
     except SphereError as error:
         raise InputError.at(folder, None, str(error)) from None
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from harness.analysis.outcome import Outcome
 from harness.formats.export import csv_text
 from harness.report.sample_table import pattern_rows, scans_of
-from harness.report.stored_results import REPORT, RESULT, read_stored_result
+from harness.report.stored_results import REPORT, RESULT, read_stored_result, samples_name
 from harness.runfolder.writing import write_whole
 
 # The packages whose version could change a result.
@@ -45,8 +45,7 @@ def _text_makers(outcome: Outcome, html: bool) -> dict[str, Callable[[], str]]:
     """For each file's name, a function that makes its text, so that one failure spares the other files."""
     makers: dict[str, Callable[[], str]] = {RESULT: partial(_result_json, outcome)}
     for number, scan in enumerate(scans_of(outcome), start=1):
-        name = "samples.csv" if number == 1 else f"samples-{number}.csv"
-        makers[name] = partial(csv_text, pattern_rows(scan, outcome.result.simulated))
+        makers[samples_name(number)] = partial(csv_text, pattern_rows(scan, outcome.result.simulated))
     if html:
         makers[REPORT] = partial(_report_html, outcome)
     return makers

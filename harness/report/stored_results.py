@@ -14,6 +14,11 @@ REPORT = "report.html"
 EARLIER_RESULTS = "earlier-results"
 
 
+def samples_name(scan_number: int) -> str:
+    """The name of a scan's table of samples. Scans are counted from 1."""
+    return "samples.csv" if scan_number == 1 else f"samples-{scan_number}.csv"
+
+
 @dataclass(frozen=True)
 class StoredResult:
     """A result.json of any release."""

@@ -66,6 +66,8 @@ class History:
     identities: dict[str, dict[str, dict[int, None]]] = field(default_factory=dict)
     dropped_calls: int = 0
     edits: list[JournalEdit] = field(default_factory=list)
+    # For each value that comes from a line with no seal, the numbers of the lines that have given it.
+    unsealed_lines: dict[SampleKey, list[int]] = field(default_factory=dict)
 
     @property
     def chamber_time_s(self) -> float:
@@ -105,6 +107,15 @@ class History:
             case Retry() | Note() | Stopped():
                 self.incidents.append(Incident(record, len(self.sessions), clock_s))
 
+    def add_unsealed(self, record: Record, clock_s: float, line: int) -> None:
+        """Takes in a record of the first release, and remembers its line if it gives a value."""
+        if isinstance(record, PowerReading | ThresholdFound) and record.purpose in _PATTERN_PURPOSES:
+            earlier_lines = self.unsealed_lines.get(record.key, [])
+            self.add(record, clock_s)
+            self.unsealed_lines[record.key] = [*earlier_lines, line]
+        else:
+            self.add(record, clock_s)
+
     def _add_power(self, record: PowerReading) -> None:
         key = record.key
         if record.purpose is Purpose.NOISE:
@@ -129,6 +140,7 @@ class History:
         self.values.pop(key, None)  # so that a value measured again moves to the end
         self.values[key] = sample
         self.suspects.pop(key, None)
+        self.unsealed_lines.pop(key, None)
         if purpose is Purpose.SEARCH:
             self.searched.setdefault((key.scan, key.frequency_hz), {})[key.direction] = None
 

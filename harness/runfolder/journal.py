@@ -52,11 +52,17 @@ def _read_header(path: Path, fields: StoredFields) -> dict[str, str]:
     return dict(fields["sha256"])
 
 
-def _read_record(history: History, fields: StoredFields) -> None:
+def _read_record(history: History, number: int, fields: StoredFields, has_seals: bool) -> None:
     """Adds a stored record to the history. An event that this version does not know is skipped."""
     record_type = _TYPES_BY_EVENT.get(fields["event"])
-    if record_type is not None:
-        history.add(record_type.from_stored(fields), finite(fields["clock_s"]))
+    if record_type is None:
+        return
+    record = record_type.from_stored(fields)
+    clock_s = finite(fields["clock_s"])
+    if has_seals:
+        history.add(record, clock_s)
+    else:
+        history.add_unsealed(record, clock_s, number)
 
 
 def read_journal(path: Path) -> JournalContents:
@@ -74,7 +80,7 @@ def read_journal(path: Path) -> JournalContents:
                 if number == 1:
                     digests = _read_header(path, fields)
                 else:
-                    _read_record(history, fields)
+                    _read_record(history, number, fields, seals.has_seals)
                 seals.check(number, fields, is_known_event=number == 1 or fields["event"] in _TYPES_BY_EVENT)
         except InputError:
             raise

@@ -8,7 +8,7 @@ import pytest
 import harness
 from harness.runfolder.journal import read_journal
 from harness.runfolder.seals import sealed_line
-from tests.support import COARSE, ROOT, Lab
+from tests.support import COARSE, ROOT, Lab, journal
 
 READING = 30  # a line that holds a grid reading: the header, identities and first drift check come before
 IDENTITY = 3  # the first instrument's, after the header and the session's start
@@ -104,3 +104,46 @@ def test_resuming_seals_the_lines_of_the_first_release(lab):
     assert edits(folder) == []
     rewrite(folder, double_line(6))  # the first reading, after the header, the session and three identities
     assert edits(folder) == [f"a record before line {old_lines + 1} was changed, added or deleted"]
+
+
+@pytest.fixture
+def released(lab):
+    """A complete run of the first release, and the number of the line that has its first grid reading."""
+    folder = shutil.copytree(ROOT / "tests/fixtures/run-format-1", lab.folder / "old")
+    purposes = [record.get("purpose") for record in journal(folder)]
+    return folder, purposes.index("grid") + 1
+
+
+def journal_doubts(folder):
+    result = harness.reanalyse(folder, html=False).results[0]
+    return [doubt.text for doubt in result.doubts if doubt.code == "journal-edited"]
+
+
+def test_an_unsealed_journal_is_checked_against_its_samples(released):
+    folder, line = released
+    rewrite(folder, lambda records: None)
+    assert journal_doubts(folder) == []
+    rewrite(folder, double_line(line))
+    for _ in range(2):  # the first report writes a new samples.csv, which must not hide the edit
+        (text,) = journal_doubts(folder)
+        assert f"line {line} gives" in text
+
+
+def test_a_reading_added_to_an_unsealed_journal(released):
+    folder, line = released
+    rewrite(folder, lambda records: records.insert(line, doubled(records[line - 1])))
+    assert f"line {line + 1} gives" in journal_doubts(folder)[0]
+
+
+def test_a_reading_deleted_from_an_unsealed_journal(released):
+    folder, line = released
+    rewrite(folder, lambda records: records.pop(line - 1))
+    assert "some readings are missing" in journal_doubts(folder)[0]
+
+
+def test_without_its_samples_an_unsealed_journal_is_checked_against_its_result(released):
+    folder, line = released
+    (folder / "samples.csv").unlink()
+    rewrite(folder, double_line(line))
+    warnings = harness.reanalyse(folder, html=False).results[0].warnings
+    assert any(text.startswith("result.json gave 20.00 dBm for TRP") for text in warnings)
