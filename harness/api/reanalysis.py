@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from harness.analysis.outcome import Outcome
+from harness.api.edited_inputs import edited_copies, edited_originals
 from harness.api.folder_analysis import analyse_folder
 from harness.api.report_folders import claim_report_folder
 from harness.api.saving import save_results
@@ -34,6 +35,10 @@ def report_run(folder: Path, changes: ReportSettings, html: bool, python_warning
     """
     plan, stored = open_run(folder)
     budget = None if changes.budget is None else load_budget(changes.budget, Path())
+    # The originals are no part of the run folder, so they get a message, and no place in the result.
+    for warning in edited_originals(plan, stored):
+        logger.warning(warning)
+    plan = replace(plan, warnings=(*edited_copies(folder, plan, stored), *plan.warnings))
     plan = _changed_plan(plan, changes, budget)
     try:
         outcome = analyse_folder(folder, plan, stored.history)

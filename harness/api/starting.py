@@ -68,4 +68,5 @@ def _create_folder(folder: Path, plan: ResolvedPlan, plan_document: Document, be
         copy_name = f"inputs/{number}/{path.name}"
         copy_names[name] = copy_name
         copies[copy_name] = read_bytes(path)
-    create_run(folder, replace(plan, inputs=copy_names), copies)
+    bench_path = str(bench.document.path.resolve())
+    create_run(folder, replace(plan, inputs=copy_names, bench_path=bench_path), copies)

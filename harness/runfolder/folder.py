@@ -21,7 +21,7 @@ BENCH = "bench.yaml"
 _LOCK = ".lock"
 
 
-def _digest(content: bytes) -> str:
+def content_digest(content: bytes) -> str:
     """A file's SHA-256, whatever its line ends, which a checkout or a mail program may change."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
 
@@ -50,7 +50,7 @@ def create_run(folder: Path, plan: ResolvedPlan, copies: Mapping[str, bytes]) ->
     """Makes a run folder: the resolved plan, `copies` of the input files by name, and an empty journal."""
     claim_empty_folder(folder)
     files = {**copies, SETUP: encode_plan(plan)}
-    digests = {name: _digest(content) for name, content in files.items()}
+    digests = {name: content_digest(content) for name, content in files.items()}
     try:
         (folder / JOURNAL).touch(exist_ok=False)  # of two runs that start together, one stops here
     except OSError as error:
@@ -92,7 +92,7 @@ def check_is_run(folder: Path) -> None:
 def check_unchanged(folder: Path, name: str, stored: JournalContents) -> bytes:
     """Returns the content of one of the folder's input files, unless it has been edited."""
     content = read_bytes(folder / name)
-    if _digest(content) != stored.digests.get(name):
+    if content_digest(content) != stored.digests.get(name):
         cause = (
             "the file has changed since the run began, and readings of two plans must not mix. Put it back"
         )

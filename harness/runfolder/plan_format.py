@@ -118,6 +118,7 @@ class StoredResolvedPlan(_Stored):
     bench: dict[str, Any]
     on_simulator: bool
     inputs: dict[str, str]
+    bench_path: str | None = None  # absent from the first release's folders
     format: int = RUN_FORMAT
     feed: StoredCurve | None = None
     accept: list[str] = []

@@ -166,6 +166,7 @@ class ResolvedPlan:
     bench: dict[str, Any]  # the bench file's content
     on_simulator: bool  # whether this process replaces the instruments with their simulation
     inputs: dict[str, str] = field(default_factory=dict)  # each file that the bench names, and its copy
+    bench_path: str | None = None
     accept: tuple[str, ...] = ()  # the codes of doubts that do not withhold a verdict
     feed: Curve | None = None  # in dBm. Without it, as in older folders, `feed_dbm` holds at every frequency
 
