@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 
 from harness.formats.curve_kinds import ANTENNA_GAIN, CABLE_LOSS, CurveKind
 from harness.formats.headings import ANGLE_UNITS, parse_heading, unit_in, words_of
@@ -26,7 +27,7 @@ _IMAGINARY = _words("im imag imaginary")
 _LINEAR = _words("lin linear linmag numeric numerical num ratio abs absolute times u")
 _NEVER_A_CURVE = _words(
     "phase ang angle arg delay return rl reflection vswr swr isolation axial ripple uncertainty unc std "
-    "deviation delta difference error tolerance limit margin noise factor af acf directivity efficiency"
+    "deviation delta difference error tolerance limit margin noise af acf directivity efficiency"
 )
 _NOT_BORESIGHT_GAIN = _words("cross xpol xpd front back fb sidelobe dbic")
 
@@ -90,6 +91,8 @@ def _is_a_level(column: Column) -> bool:
     """Whether a column is in dB, or has no unit and could be."""
     if column.says(_NEVER_A_CURVE) or is_per_length(column.text) or column.unit in ANGLE_UNITS:
         return False
+    if column.says(_words("factor")) and not column.says_loss:  # a correction factor is a loss
+        return False
     if column.ports is not None:
         return not column.says(_REAL | _IMAGINARY)
     if column.is_linear or parse_heading(column.text).role == "unsupported":
@@ -133,7 +136,9 @@ def _is_a_loss(column: Column) -> bool:
 def _is_only_a_part(column: Column, kind: CurveKind) -> bool:
     """Whether a heading names one part of the loss that is wanted, such as a range's cable."""
     part_words = _OTHER_PARTS if kind is CABLE_LOSS else _OTHER_PARTS | _CABLE
-    return column.says(part_words) and not column.says(_INCLUDING)
+    # "Loss including cable" is whole, and "Cable including adapter" is not.
+    subject = takewhile(lambda word: word not in _INCLUDING, words_of(column.text))
+    return not part_words.isdisjoint(subject)
 
 
 def _loss_columns(columns: list[Column], kind: CurveKind, polarisation: str | None) -> list[Column]:
