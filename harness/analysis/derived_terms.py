@@ -123,3 +123,4 @@ def derived_terms(measure: Measure) -> Iterator[Term]:
     yield from measure.own_terms()
     for terms_of in _COMMON_TERMS:
         yield from terms_of(measure)
+    yield from measure.pattern.evidence.interpolation_terms

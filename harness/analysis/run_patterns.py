@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from harness.analysis.loss_interpolation import interpolation_terms
 from harness.analysis.provenance import provenance_warnings
 from harness.measures.pattern import Evidence, MeasuredPattern
 from harness.quantities import EIRP, POLARISATIONS, Losses, Quantity
@@ -171,6 +172,7 @@ def pattern_of_scan(
         step_db=scan.sensitivity.step_db if scan.sensitivity else None,
         bound_power=values.bound_power,
         feed_dbm=plan.feed_dbm_at(frequency_hz),
+        interpolation_terms=interpolation_terms(plan, number, frequency_hz),
         journal_edits=tuple(edit.text for edit in history.edits if edit.may_affect_readings),
         warnings=warnings,
         doubts=_device_doubts(history, number, checks),

@@ -3,7 +3,8 @@
 path loss = the power fed to the reference antenna + its gain - the power received
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime
@@ -25,12 +26,21 @@ from harness.config.plan import Frequencies
 from harness.config.plan_file import read_plan
 from harness.config.validation import Gain, validate_options
 from harness.errors import BenchError, InputError
-from harness.formats.path_loss import ANTENNA_GAIN, FEED_MEASURED, Curve, calibration_text, read_curve
+from harness.formats.interpolation import LARGE_INTERPOLATION_DB, describe_gap, interpolation_db
+from harness.formats.path_loss import (
+    ANTENNA_GAIN,
+    CABLE_LOSS,
+    FEED_MEASURED,
+    Curve,
+    calibration_text,
+    read_curve,
+)
 from harness.quantities import POLARISATIONS
 from harness.report.result_files import software_versions
 from harness.resources import beside_or_shipped
 from harness.runfolder.records import Connected
 from harness.runfolder.writing import write_whole
+from harness.uncertainty.budget import DEFAULT_COVERAGE_FACTOR
 
 _DB_DECIMALS = 4  # in the calibration file
 
@@ -123,7 +133,10 @@ def calibrate(bench: Bench, simulate: bool, request: CalibrationRequest) -> dict
         "feed": feed_source,
         "instruments": readings.identities,
         "software": software_versions(),
-        "warnings": readings.safety_problems,
+        "warnings": [
+            *readings.safety_problems,
+            *_sparse_tables(frequencies_hz, request.reference_gain, feed),
+        ],
     }
     generator = generator_settings(bench)
     assert generator is not None
@@ -219,6 +232,19 @@ def _stop_message(cause: str, safety_problems: list[str]) -> str:
     return "\n".join([cause, *safety_problems, "No calibration was written."])
 
 
+def _sparse_tables(frequencies_hz: list[float], gain: Curve, feed: Curve) -> Iterator[str]:
+    """A warning for each table whose interpolation is large, at the frequency where it is largest."""
+    for curve, kind in ((gain, ANTENNA_GAIN), (feed, CABLE_LOSS)):
+        standard_db, worst_hz = max((interpolation_db(curve, kind, hz), hz) for hz in frequencies_hz)
+        if standard_db > LARGE_INTERPOLATION_DB:
+            error_db = DEFAULT_COVERAGE_FACTOR * standard_db
+            yield (
+                f"At {worst_hz / 1e6:.10g} MHz the {kind.name} may be {error_db:.1f} dB "
+                f"off, because it is interpolated {describe_gap(curve, worst_hz)}. "
+                "Results there will have a doubt. Add points to the table, and calibrate again"
+            )
+
+
 def _points(
     frequencies_hz: list[float], gain: Curve, feed: Curve, level_dbm: float, readings: _Readings
 ) -> list[dict[str, float]]:
@@ -234,6 +260,10 @@ def _points(
             "feed_dbm": fed_dbm,
             "cable_loss_db": level_dbm - fed_dbm,  # unlike the feed, it holds at any level
             "reference_gain_dbi": gain_dbi,
+            "interpolation_db": math.hypot(
+                interpolation_db(gain, ANTENNA_GAIN, frequency_hz),
+                interpolation_db(feed, CABLE_LOSS, frequency_hz),
+            ),
             "received_theta_dbm": received_dbm["theta"],
             "received_phi_dbm": received_dbm["phi"],
         }

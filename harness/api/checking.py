@@ -7,6 +7,7 @@ from typing import Any
 
 from harness.acquisition.schedule import Schedule, plan_schedules
 from harness.analysis.evaluation import name_of
+from harness.analysis.loss_interpolation import interpolation_warnings
 from harness.api.preparing import prepare
 from harness.report import wording
 from harness.report.terminal import table, wrapped
@@ -27,6 +28,11 @@ class Checked:
     def estimated_s(self) -> float:
         return sum(schedule.estimated_s for schedule in self.schedules)
 
+    @property
+    def warnings(self) -> list[str]:
+        """The plan's warnings, and the doubts that its results are already known to have."""
+        return [*self.plan.advance_warnings, *interpolation_warnings(self.plan)]
+
     def to_dict(self) -> dict[str, Any]:
         """What `check --json` prints."""
         scans = [
@@ -45,7 +51,7 @@ class Checked:
         return {
             "points": len(route),
             "estimated_s": self.estimated_s,
-            "warnings": self.plan.advance_warnings,
+            "warnings": self.warnings,
             "scans": scans,
             "route": route,
         }
@@ -57,7 +63,7 @@ class Checked:
             yield ""
             yield from self._scan_lines(number, schedule, whole_route)
         yield ""
-        for text in self.plan.advance_warnings:
+        for text in self.warnings:
             yield wrapped(f"Warning: {text}.")
         yield f"Estimated chamber time: {wording.duration(self.estimated_s)}"
 

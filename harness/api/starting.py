@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
+from harness.analysis.loss_interpolation import interpolation_warnings
 from harness.analysis.outcome import Outcome
 from harness.api.bench_session import OpenRun, RunOptions, open_connection, run_session
 from harness.api.preparing import prepare
@@ -39,7 +40,7 @@ def start_run(
         _create_folder(folder, plan, plan_document, bench)
         stack.enter_context(locked(folder))
         logger.info("%s in %s", "Simulated run" if plan.simulated else "Run", folder)
-        for warning in plan.advance_warnings:
+        for warning in (*plan.advance_warnings, *interpolation_warnings(plan)):
             logger.warning(warning)
         # Measure from what was stored, exactly as a resumed run will.
         stored_plan, stored = open_run(folder)

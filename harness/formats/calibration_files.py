@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -44,6 +44,14 @@ def _stored_curve(stored: Any, key: str, source: str) -> Curve:
     return make_curve(frequencies_hz, losses_db, dated_source, simulated=bool(stored["simulated"]))
 
 
+def _stored_path_loss(stored: Any, polarisation: str, source: str) -> Curve:
+    """One polarisation's path loss, with the uncertainties that all but the first release's files have."""
+    curve = _stored_curve(stored, f"{polarisation}_db", source)
+    if "interpolation_db" not in stored["points"][0]:
+        return curve
+    return replace(curve, uncertainties_db=_stored_curve(stored, "interpolation_db", source).levels_db)
+
+
 def _stored_feed(stored: Any, source: str) -> FeedMeasurement | None:
     if stored.get("feed") != FEED_MEASURED:
         return None
@@ -54,7 +62,7 @@ def _stored_feed(stored: Any, source: str) -> FeedMeasurement | None:
 
 def read_calibration_curve(text: str, path: Path, polarisation: str, source: str) -> Curve:
     """One polarisation's path loss from the text of a calibration file."""
-    return _read(text, path, lambda stored: _stored_curve(stored, f"{polarisation}_db", source))
+    return _read(text, path, lambda stored: _stored_path_loss(stored, polarisation, source))
 
 
 def read_calibration_feed(text: str, path: Path, source: str) -> FeedMeasurement | None:

@@ -21,6 +21,8 @@ class Curve:
     levels_db: tuple[float, ...]
     source: str = "the bench file"  # where the values came from, for reports
     simulated: bool = False  # whether they were measured on a simulated bench
+    # For each point of a calibration, the standard uncertainty of the interpolations that it was made with.
+    uncertainties_db: tuple[float, ...] = ()
 
     def covers(self, frequency_hz: float) -> bool:
         """Whether a frequency lies within the curve's range."""
@@ -35,6 +37,12 @@ class Curve:
         if not self.frequencies_hz:
             return float(self.levels_db[0])
         return float(np.interp(frequency_hz, self.frequencies_hz, self.levels_db))
+
+    def uncertainty_at(self, frequency_hz: float) -> float:
+        """The standard uncertainty of the points near a frequency; zero if they state none."""
+        if not self.uncertainties_db:
+            return 0.0
+        return float(np.interp(frequency_hz, self.frequencies_hz, self.uncertainties_db))
 
 
 def make_curve(frequencies_hz: Floats, levels_db: Floats, source: str, simulated: bool = False) -> Curve:

@@ -8,6 +8,7 @@ import numpy as np
 from harness.quantities import Quantity
 from harness.sphere.directions import Direction, Floats, Mask, linear
 from harness.sphere.grid import Grid
+from harness.uncertainty.budget import Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Evidence:
     bound_power: Floats | None = None  # for each point, the most that the tester's level limit could hide
     hole_share: float = 0.0  # the share of the sphere that was filled across holes in a file
     feed_dbm: float | None = None  # the power into a passive antenna
+    interpolation_terms: tuple[Term, ...] = ()  # of the losses, between their calibrated frequencies
     stated_power: float | None = None  # the total that a solver's file states
     journal_edits: tuple[str, ...] = ()  # each sign that a stored reading is not as it was measured
     warnings: tuple[str, ...] = ()

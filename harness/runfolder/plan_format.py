@@ -20,6 +20,7 @@ class StoredCurve(_Stored):
     levels_db: list[float]
     source: str
     simulated: bool
+    uncertainties_db: list[float] = []
 
 
 class StoredPoints(_Stored):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from harness.analysis.doubts import device, journal, level, sampling, verdict
+from harness.analysis.doubts import device, journal, level, losses, sampling, verdict
 from harness.analysis.doubts.findings import Findings
 from harness.analysis.results import Doubt
 
@@ -37,6 +37,7 @@ DOUBTS = {
     "impossible-efficiency": DoubtRule(Kind.BROKEN, level.impossible_efficiency),
     "undersampled": DoubtRule(Kind.UNSETTLED, sampling.undersampled),
     "beam-in-gap": DoubtRule(Kind.UNSETTLED, sampling.beam_in_gap),
+    "path-loss": DoubtRule(Kind.UNSETTLED, losses.far_from_calibration),
     "sensitivity-bounds": DoubtRule(Kind.UNSETTLED, verdict.sensitivity_bounds),
     "no-budget": DoubtRule(Kind.UNSETTLED, verdict.guard_band_without_budget),
 }
