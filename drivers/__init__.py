@@ -15,6 +15,9 @@ from drivers.roles import (
     Tester,
     TesterSettings,
 )
+from ota_harness.name_clashes import plain_folders
+
+__path__ += plain_folders("drivers")
 
 __all__ = [
     "BadReply",

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ota_harness.name_clashes import plain_folders, why_ours_is_hidden
+
 if TYPE_CHECKING:
     from harness.analysis.results import MeasurementResult, Result
     from harness.api.public import integrate, integrate_file, reanalyse, resume, run
@@ -21,6 +23,8 @@ __all__ = [
     "run",
 ]
 
+__path__ += plain_folders("harness")
+
 _MODULE_OF = {
     "BenchError": "harness.errors",
     "InputError": "harness.errors",
@@ -36,7 +40,10 @@ _MODULE_OF = {
 
 
 def __getattr__(name: str) -> Any:
-    """Import a public name on first use, because every pytest run loads this package for its plug-in."""
+    """Import a public name on first use, so that commands which need few of them start quickly."""
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'harness' has no attribute {name!r}")
+    clash = why_ours_is_hidden()
+    if clash:
+        raise ImportError(clash)
     return getattr(import_module(_MODULE_OF[name]), name)

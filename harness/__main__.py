@@ -1,3 +1,3 @@
-from harness.cli.main import main
+from ota_harness.launcher import main
 
 main()
