@@ -33,6 +33,10 @@ class LinkFault(TransientFault):
     """A time-out, or a connection that was refused or lost."""
 
 
+class ContactLost(LinkFault):
+    """A link fault of an instrument that has answered before, so its address is right."""
+
+
 class BadReply(TransientFault):
     """A reply that is garbled, reports an error, or is a sentinel (a number that means "no result")."""
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from drivers.context import Context
-from drivers.faults import BadReply, InstrumentFault, LinkFault
+from drivers.faults import BadReply, ContactLost, InstrumentFault, LinkFault
 from drivers.settings import TERMINATIONS, InstrumentSettings
 
 if TYPE_CHECKING:
@@ -23,6 +23,9 @@ OPERATION_COMPLETE = r"\+?1"
 _WHOLE_NUMBER = re.compile(NUMBER, re.ASCII)
 _STATUS_REGISTER = r"\+?\d{1,10}"
 _ERROR_QUEUE_ENTRY = r"(?P<code>[+-]?\d{1,6})(,.*)?"  # such as -113,"Undefined header"
+# Stricter, to tell an entry from a late reading: the code must have its text.
+_ENTRY_WITH_TEXT = re.compile(r'(?P<code>[+-]?\d{1,6}),\s*["A-Za-z].*', re.ASCII)
+_ERRORS_CAUSED_BY_TIMEOUT = (-410, -420)  # SCPI's "Query INTERRUPTED" and "Query UNTERMINATED"
 
 # Sentinels are numbers that mean "no result".
 _SMALLEST_SCPI_SENTINEL = 9e37  # SCPI sends 9.9E37 for infinity, and 9.91E37 for not-a-number
@@ -32,6 +35,8 @@ _ANALYSER_SENTINEL = -999  # some analysers send this, with or without a fractio
 _MAX_STALE_LINES = 20
 _MAX_REPLY_BYTES = 16_384
 _FIRST_CONTACT_WAIT_S = 0.3  # short, so that a wrong address is reported quickly
+_ERROR_QUEUE_WAIT_S = 1.0  # short, since an instrument that has timed out may be dead
+_MAX_ERRORS_QUOTED = 5
 
 _VI_ERROR_TMO = -1073807339  # VISA's time-out code, copied here because pyvisa is slow to import
 
@@ -87,6 +92,9 @@ class Link:
         self._session: MessageBasedResource | None = None
         self._session_timeout_s: float | None = None
         self._contacted_before = False
+        self._has_answered = False
+        # Whether SYST:ERR? may be sent after a time-out. Any answer to that query proves it.
+        self.has_error_queue = False
         self._last_command: str | None = None
         self._last_reply: str | None = None
 
@@ -113,15 +121,23 @@ class Link:
             raw, _status = session.visalib.read(session.session, _MAX_REPLY_BYTES)
         except Exception as error:  # backends raise OSError, VISA and RPC errors, and bare Exception
             raise self._link_fault(error) from error
+        self._has_answered = True
         self._last_reply = bytes(raw).decode("latin-1").strip("\0\r\n\t ")
         if self._context.log:
             self._context.log(self.name, "<", self._last_reply)
         return self._last_reply
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
-        """Send a command, and return its reply."""
+        """Send a command, and return its reply. The fault for a time-out quotes the SCPI error queue."""
         self._send(command)
-        return self.read(timeout_s)
+        try:
+            return self.read(timeout_s)
+        except LinkFault as fault:
+            errors = self._queued_errors() if self.has_error_queue and _is_timeout(fault.__cause__) else []
+            if not errors:
+                raise
+            cause = f"{fault.cause}; the instrument reports {' and '.join(errors)}"
+            raise ContactLost(self.name, cause, command) from fault.__cause__
 
     def match(self, command: str, pattern: str, timeout_s: float | None = None) -> re.Match[str]:
         """Send a query whose whole reply must match a regular expression, in any letter case."""
@@ -155,7 +171,9 @@ class Link:
 
     def next_error(self) -> bool:
         """Take one entry from the SCPI error queue, and return whether it was an error."""
-        return int(self.match("SYST:ERR?", _ERROR_QUEUE_ENTRY)["code"]) != 0
+        entry = self.match("SYST:ERR?", _ERROR_QUEUE_ENTRY)
+        self.has_error_queue = True
+        return int(entry["code"]) != 0
 
     def configure(self, commands: Iterable[str], if_supported: Iterable[str] = ()) -> None:
         """Send SCPI settings, and raise if the error queue shows that one was refused.
@@ -183,13 +201,16 @@ class Link:
         if self._contacted_before and not is_socket(self.resource):
             with contextlib.suppress(Exception):
                 self._open_session().clear()
-        reply = self.query(command)
+        self._send(command)
+        reply = self.read()
         with contextlib.suppress(LinkFault):
             for _ in range(_MAX_STALE_LINES):
                 if re.search(pattern, reply, re.IGNORECASE):
                     self._contacted_before = True
                     return reply
                 reply = self.read(self._stale_reply_wait_s())
+        if self._contacted_before:
+            raise self.fault("it identified itself before, but now gives another reply")
         raise self.fault(
             f"{self.resource} does not identify as a {self._settings.driver}. Check the address; "
             "for a compatible model, set identity to part of its reply"
@@ -219,6 +240,22 @@ class Link:
             if not self.next_error():
                 return
 
+    def _queued_errors(self) -> list[str]:
+        """Take the entries of the SCPI error queue, for as long as the instrument answers."""
+        errors = []
+        wait_s = min(self._settings.timeout, _ERROR_QUEUE_WAIT_S)
+        with contextlib.suppress(LinkFault):
+            for _ in range(_MAX_ERRORS_QUOTED):
+                self._send("SYST:ERR?")
+                entry = _ENTRY_WITH_TEXT.fullmatch(self.read(wait_s))
+                if entry is None:  # the late reply to the query that timed out
+                    entry = _ENTRY_WITH_TEXT.fullmatch(self.read(wait_s))
+                if entry is None or int(entry["code"]) == 0:
+                    break
+                if int(entry["code"]) not in _ERRORS_CAUSED_BY_TIMEOUT:
+                    errors.append(entry[0])
+        return list(dict.fromkeys(errors))
+
     def _open_session(self) -> "MessageBasedResource":
         """Get the VISA session, and apply the framing to it if it is new."""
         session = self._context.ports.session(self.name, self.resource, self._settings.timeout)
@@ -244,7 +281,8 @@ class Link:
     def _link_fault(self, error: Exception) -> InstrumentFault:
         """Turn a VISA backend's exception into a fault that is retried."""
         if _is_timeout(error):
-            cause = f"no reply from {self.resource} within {self._session_timeout_s:g} s"
+            waited_s = self._session_timeout_s or self._settings.timeout  # opening can time out too
+            cause = f"no reply from {self.resource} within {waited_s:g} s"
         else:
             cause = f"the link to {self.resource} failed: {error}"
-        return self.fault(cause, LinkFault)
+        return self.fault(cause, ContactLost if self._has_answered else LinkFault)

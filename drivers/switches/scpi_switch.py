@@ -70,6 +70,7 @@ class ScpiSwitch(Switch[ScpiSwitchSettings]):
     settings_type = ScpiSwitchSettings
 
     def set_up(self) -> None:
+        self.link.has_error_queue = True  # a query of a channel that it lacks gets only a queued error
         # Any SCPI instrument has an identity, but only a switch answers this query.
         self._read_closed(self.settings.paths.theta)
 
