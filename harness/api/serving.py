@@ -35,7 +35,7 @@ def serving(
     def write_bench_for(resources: list[str]) -> Bench:
         text = _HEADER + yaml_text(_served_bench_data(bench, resources, speed))
         try:
-            write_whole(out, text.encode())
+            write_whole(out, text.encode(errors="replace"))
         except OSError as error:
             raise InputError.at(out, None, f"the file cannot be written: {error.strerror}") from None
         return load_bench(out)

@@ -173,4 +173,4 @@ def _export_pattern(outcome: "Outcome", path: Path) -> None:
     if path.suffix.lower() == ".xlsx":
         console.save(path, xlsx_bytes(rows))
     else:
-        console.save(path, csv_text(rows).encode())
+        console.save(path, csv_text(rows).encode(errors="replace"))

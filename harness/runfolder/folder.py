@@ -110,6 +110,8 @@ def open_run(folder: Path) -> tuple[ResolvedPlan, JournalContents]:
     except ValidationError as error:
         first_problem = error.errors()[0]["msg"]
         raise InputError.at(folder / SETUP, None, f"the file is damaged: {first_problem}") from None
+    except ValueError as error:
+        raise InputError.at(folder / SETUP, None, f"the file is damaged: {error}") from None
     return plan, stored
 
 

@@ -4,6 +4,7 @@ These models are the stored format. Released names never change, and a field tha
 default, so that older folders still open.
 """
 
+import json
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter
@@ -127,12 +128,14 @@ class StoredResolvedPlan(_Stored):
 
 def encode_plan(plan: ResolvedPlan) -> bytes:
     """The content of setup.json."""
-    return StoredResolvedPlan.model_validate(plan).model_dump_json().encode() + b"\n"
+    # A file name that is not valid UTF-8 passes through Python's JSON, but not through pydantic's.
+    fields = StoredResolvedPlan.model_validate(plan).model_dump()
+    return json.dumps(fields, separators=(",", ":")).encode() + b"\n"
 
 
 def decode_plan(content: bytes) -> ResolvedPlan:
-    """Reads setup.json of any released format. Raises pydantic's ValidationError if it is damaged."""
-    stored = StoredResolvedPlan.model_validate_json(content)
+    """Reads setup.json of any released format. Raises ValueError if it is damaged."""
+    stored = StoredResolvedPlan.model_validate(json.loads(content))
     for measurement in stored.measurements:
         if measurement.quantity is None:
             is_gain = measurement.measure == "efficiency"
