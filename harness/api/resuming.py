@@ -99,7 +99,7 @@ def _check_original_plan(plan: ResolvedPlan) -> None:
     """Refuses to go on if the plan file has been edited, since whoever edited it expects that to count."""
     path = Path(plan.plan_path)
     try:
-        content_now = read_document(path).data
+        content_now = read_document(path, of_earlier_run=True).data
     except InputError:
         return  # moved, or on another machine: the run folder stands alone
     if content_now != plan.plan:

@@ -121,7 +121,7 @@ class Bench:
 
 def read_bench(path: Path, stored_files: dict[str, Path] | None = None) -> Bench:
     """Read a bench file. Input errors are left in its document, to be raised together with the plan's."""
-    document = read_document(path)
+    document = read_document(path, of_earlier_run=stored_files is not None)
     if "measure" in document.data:
         raise InputError.at(path, document.lines[("measure",)], "this is a plan, and a bench is wanted here")
     file, broken = validate_what_can_be(BenchFile, document, ["positioner"])

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from harness.config import yaml_traps
 from harness.errors import InputError, locate
-from harness.formats.text import decode, excerpt, read_bytes
+from harness.formats.text import decode, detect_encoding, excerpt, read_bytes
 
 # Limits that keep a damaged or hostile file from exhausting the memory or the stack.
 MAX_YAML_BYTES = 2_000_000
@@ -24,6 +25,7 @@ _MAX_KEY_CHARACTERS_SHOWN = 40
 _NULLS = ("", "~", "null", "Null", "NULL")
 _MERGE_KEY = "<<"
 _PLAIN_TAGS = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|map|seq)")
+_BACKSLASH_IN_DOUBLE_QUOTES = re.compile(r'"[^"]*\\')
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # any but tab and newline
 
 # The keys and list indices that lead to a value, such as ("frequencies", 0). The whole file is ().
@@ -39,9 +41,11 @@ class Document:
     data: dict[str, Any] = field(default_factory=dict)
     lines: dict[Place, int] = field(default_factory=dict)
     errors: list[tuple[int, str]] = field(default_factory=list)  # the line, and the whole message
+    blanks: set[Place] = field(default_factory=set)  # keys that lack a value, and have no error yet
 
     def add_error(self, place: Place, cause: str) -> None:
         """Record an input error, naming the file, the line and the key."""
+        self.blanks.discard(place)
         if place[:1] == ("measure",) and isinstance(self.data.get("measure"), str):
             place = place[:1]  # a bare name stands for a list of one, but the user wrote no list
         name = _place_name(place)
@@ -71,6 +75,9 @@ def _place_name(place: Place) -> str:
 
 def raise_input_errors(*documents: Document) -> None:
     """Raise one InputError with the errors of all the documents, in line order, if there are any."""
+    for document in documents:
+        for place in list(document.blanks):
+            document.add_error(place, yaml_traps.BLANK_VALUE)
     in_order = [message for document in documents for _, message in sorted(document.errors)]
     messages = list(dict.fromkeys(in_order))  # each only once
     if not messages:
@@ -81,10 +88,15 @@ def raise_input_errors(*documents: Document) -> None:
     raise InputError("\n".join(shown))
 
 
-def read_document(path: Path) -> Document:
-    """Read a YAML file that holds keys and values, or raise InputError."""
+def read_document(path: Path, of_earlier_run: bool = False) -> Document:
+    """Read a YAML file that holds keys and values, or raise InputError.
+
+    `of_earlier_run` accepts blank values and garbled text, as the release that began the run may have done.
+    """
     document = Document(path, read_bytes(path, MAX_YAML_BYTES))
     text = decode(document.raw, path)
+    if not of_earlier_run and detect_encoding(document.raw) == "cp1252":
+        yaml_traps.check_not_garbled(text, path)
     try:
         data = _Composer(document, text).compose()
     except yaml.MarkedYAMLError as error:
@@ -96,16 +108,22 @@ def read_document(path: Path) -> Document:
     if not isinstance(data, dict):
         raise InputError.at(path, 1, "the file must hold keys and values")
     document.data = data
+    if of_earlier_run:
+        document.blanks.clear()
     return document
 
 
 def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputError:
     """Reword an error for which the parser knows the line."""
     line = error.problem_mark.line + 1 if error.problem_mark else 1
+    lines = text.split("\n")
+    if error.context_mark and "quoted scalar" in str(error.context):
+        first_line = error.context_mark.line + 1
+        if first_line <= len(lines) and _BACKSLASH_IN_DOUBLE_QUOTES.search(lines[first_line - 1]):
+            return InputError.at(path, first_line, yaml_traps.BACKSLASH_REMEDY)
     cause = f"this is not valid YAML: {error.problem}"
     if error.context_mark:
         cause += f" {error.context} from line {error.context_mark.line + 1}"
-    lines = text.split("\n")
     if line <= len(lines) and "\t" in lines[line - 1]:
         cause += " (indent with spaces, not tabs)"
     return InputError.at(path, line, cause)
@@ -186,11 +204,22 @@ class _Composer:
         if event.tag and not _PLAIN_TAGS.fullmatch(event.tag):
             raise self._error_at(event, f"the tag {excerpt(event.tag)} is not allowed")
         if isinstance(event, yaml.ScalarEvent):
-            is_quoted = bool(event.style)
-            return None if event.value in _NULLS and not is_quoted else event.value
+            return self._scalar(event, place)
         if isinstance(event, yaml.MappingStartEvent):
             return self._mapping(place)
         return self._list(place)
+
+    def _scalar(self, event: Any, place: Place) -> str | None:
+        """The text of a single value, or None for a blank or a null."""
+        text: str = event.value
+        if event.style == '"' and yaml_traps.is_mangled_path(place, text):
+            raise self._error_at(event, yaml_traps.BACKSLASH_REMEDY)
+        is_quoted = bool(event.style)
+        if is_quoted or text not in _NULLS:
+            return text
+        if text == "" and place and not yaml_traps.may_be_blank(place):
+            self._document.blanks.add(place)
+        return None
 
     def _list(self, place: Place) -> list[Any]:
         """The items up to the end of the list that has just started."""
@@ -221,6 +250,8 @@ class _Composer:
             self._document.lines[key_place] = _line(event)
             mapping[key] = self._value(next(self._events), key_place)
 
+        if yaml_traps.sets_no_limit(place, mapping):
+            self._document.blanks.update((*place, key) for key in mapping)
         if isinstance(mapping.get(_MERGE_KEY), dict):
             inherited: dict[str, Any] = mapping.pop(_MERGE_KEY)
             return inherited | mapping

@@ -52,7 +52,7 @@ def _is_mostly_zero(data: bytes) -> bool:
     return data.count(0) > _UTF16_MIN_ZERO_SHARE * len(data)
 
 
-def _detect_encoding(raw: bytes) -> str:
+def detect_encoding(raw: bytes) -> str:
     """The encoding that a byte-order mark names; otherwise UTF-16, UTF-8 or cp1252, tried in that order."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
@@ -71,7 +71,7 @@ def _detect_encoding(raw: bytes) -> str:
 
 def decode(raw: bytes, path: Path) -> str:
     """The text of a file, with ordinary spaces and LF line ends."""
-    encoding = _detect_encoding(raw)
+    encoding = detect_encoding(raw)
     try:
         text = raw.decode(encoding, errors="replace" if encoding == "cp1252" else "strict")
     except UnicodeDecodeError as error:
