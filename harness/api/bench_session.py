@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from drivers.faults import InstrumentFault, LinkFault
+from drivers.faults import ContactLost, InstrumentFault, LinkFault
 from harness.acquisition.connections import Connection, open_real, open_simulated
+from harness.acquisition.driver_errors import describe_unexpected, is_driver_link_error
 from harness.acquisition.interrupts import StopRequest
 from harness.acquisition.methods.call import CallKeeper
 from harness.acquisition.methods.method import OpenBench
@@ -81,11 +82,12 @@ def analyse_and_save(run: OpenRun, options: RunOptions) -> Outcome:
 def run_session(run: OpenRun, bench: Bench, connection: Connection, options: RunOptions) -> Outcome:
     """Measures what the run lacks, and writes its results.
 
-    If it stops early, it writes the partial results and raises BenchError or Interrupted.
+    If it stops early, it writes the partial results and raises BenchError or Interrupted. After a crash it
+    raises the original exception, with a note on how to continue.
     """
     try:
         _BenchSession(run, bench, connection, options).measure()
-    except (BenchError, Interrupted):
+    except BaseException:
         with contextlib.suppress(Exception, KeyboardInterrupt):  # the reason for stopping matters more
             options.on_outcome(analyse_and_save(run, options))
         raise
@@ -124,6 +126,12 @@ class _BenchSession:
                 if journal is not None:
                     self._record_stop(journal, error)
                 raise self._stop_error(error) from error
+            except (Exception, SystemExit) as crash:
+                if journal is not None:
+                    self._record_stop(journal, crash)
+                for line in self._advice():
+                    crash.add_note(line)
+                raise
 
     def _run_loop_and_shut_down(self, schedules: list[Schedule], journal: Journal) -> None:
         plan = self._run.plan
@@ -142,15 +150,16 @@ class _BenchSession:
         with contextlib.suppress(OSError):  # the journal itself may be what failed
             journal.write(Stopped("; ".join([_stop_cause(error), *self._safety_problems])))
 
+    def _advice(self) -> list[str]:
+        """What the operator must check by hand, and how to continue."""
+        resume = f"Every reading so far is kept. To continue: {resume_command(self._run.folder)}"
+        return [*self._safety_problems, resume]
+
     def _stop_error(self, error: BaseException) -> BenchError | Interrupted:
         """The error that tells the operator why the run stopped, and how to continue."""
         folder = self._run.folder
-        lines = [
-            _stop_cause(error),
-            *self._safety_problems,
-            f"Every reading so far is kept. To continue: {resume_command(folder)}",
-        ]
-        if isinstance(error.__cause__, LinkFault):
+        lines = [_stop_cause(error), *self._advice()]
+        if isinstance(error.__cause__, LinkFault) and not isinstance(error.__cause__, ContactLost):
             lines.append(
                 "If the instrument's address has changed, add --bench with a bench file that has the new one."
             )
@@ -162,8 +171,10 @@ class _BenchSession:
 def _stop_cause(error: BaseException) -> str:
     if isinstance(error, KeyboardInterrupt):
         return "Interrupted"
-    if not isinstance(error, OSError):
+    if isinstance(error, InstrumentFault):
         return f"Stopped: {error}"
+    if not isinstance(error, OSError) or is_driver_link_error(error):
+        return f"Stopped: {describe_unexpected(error)}"
     cause = f"Stopped: the run folder cannot be written ({error})"
     if error.errno == errno.ENOSPC:
         cause += ". Is the disk full?"

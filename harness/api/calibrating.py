@@ -222,8 +222,9 @@ def _measure(
         raise BenchError(_stop_message(f"Stopped: {fault}", station.shut_down())) from fault
     except KeyboardInterrupt:
         raise KeyboardInterrupt(_stop_message("Interrupted", station.shut_down())) from None
-    except BaseException:
-        station.shut_down()
+    except BaseException as crash:
+        for problem in station.shut_down():
+            crash.add_note(problem)
         raise
     return _Readings(through_dbm, received_dbm, identities, safety_problems=station.shut_down())
 

@@ -9,6 +9,7 @@ from typing import Any
 from drivers.faults import InstrumentFault
 from drivers.roles import Driver, Positioner, Receiver, Source, Switch
 from harness.acquisition.connections import Connection, open_real, open_simulated
+from harness.acquisition.driver_errors import describe_unexpected, is_driver_link_error
 from harness.acquisition.interrupts import stopping_at_once
 from harness.acquisition.station import Station, StationRecord
 from harness.config.bench import Bench
@@ -74,6 +75,11 @@ def _probe_instrument(
                     lines.append(line)
     except InstrumentFault as fault:
         lines.append(str(fault))
+        ok = False
+    except OSError as error:
+        if not is_driver_link_error(error):
+            raise
+        lines.append(describe_unexpected(error))
         ok = False
     finally:
         safety_problems = station.shut_down() if move else []

@@ -56,7 +56,10 @@ def probe(
     all_ok = all(finding.ok for finding in findings)
     if as_json:
         instruments = [asdict(finding) for finding in findings]
-        console.say_json({"ok": all_ok, "simulated": is_simulated, "instruments": instruments})
+        content = {"ok": all_ok, "simulated": is_simulated, "instruments": instruments}
+        if not all_ok:
+            content["error"] = "\n".join(_finding_text(finding) for finding in findings if not finding.ok)
+        console.say_json(content)
     raise typer.Exit(console.SUCCESS if all_ok else console.BENCH_FAULT)
 
 

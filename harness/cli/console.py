@@ -19,6 +19,7 @@ SUCCESS = 0
 LIMIT_NOT_MET = 1
 BAD_INPUT = 2
 BENCH_FAULT = 3
+OWN_FAULT = 4  # a fault of ours, or of an outside driver
 INTERRUPTED = 130  # as shells report Ctrl-C: 128 + SIGINT
 
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # any but newline
@@ -71,6 +72,13 @@ def say_json(content: object) -> None:
     print(json.dumps(content, indent=1, allow_nan=False), flush=True)
 
 
+def is_inside(path: Path | None, folder: Path | None) -> bool:
+    """Whether both are given, and the path lies in the folder."""
+    if path is None or folder is None:
+        return False
+    return path.resolve().is_relative_to(folder.resolve())
+
+
 def check_writable(path: Path | None) -> None:
     """Create a file's folder and try to open the file, so that a bad name is found before the work."""
     if path is None:
@@ -98,19 +106,22 @@ def _cannot_write(path: Path, error: OSError) -> InputError:
     return InputError.at(path, None, f"the file cannot be written: {error.strerror}")
 
 
-def show_outcome(outcome: "Outcome", as_json: bool, junit: Path | None, summary: bool = True) -> None:
-    """Print the result as JSON or as a summary, and write the JUnit file if one is wanted."""
+def show_outcome(outcome: "Outcome", as_json: bool, junit: Path | None) -> None:
+    """Write the JUnit file if one is wanted, and then print the result as JSON or as a summary."""
+    from harness.report import wording
     from harness.report.junit import junit_xml
 
-    if as_json:
-        say_json(outcome.result.to_dict())
-    elif summary:
-        _say_summary(outcome)
     if junit:
         try:
             save(junit, junit_xml(outcome.result))
         except InputError as error:
             tell(f"Warning: {error}")  # the result stands, and so does its exit status
+    if not as_json:
+        _say_summary(outcome)
+    elif outcome.result.status == "complete":
+        say_json(outcome.result.to_dict())
+    else:
+        say_json({**outcome.result.to_dict(), "error": wording.UNFINISHED})
 
 
 def _say_summary(outcome: "Outcome") -> None:

@@ -1,7 +1,5 @@
 """The ota-harness command. Each subcommand imports what it needs, so that the others start quickly."""
 
-import io
-import sys
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -9,9 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from harness.cli import advise, benches, budget, console, grids, init, integrate, measuring
-from harness.errors import BenchError, InputError
+from harness.cli.failures import Outputs, exit_for_error
+from harness.cli.parsing import Command, CommandGroup
+from ota_harness import launcher
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    cls=CommandGroup, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
 
 # The commands, under the headings that --help shows.
 _PANELS: dict[str, list[Callable[..., None]]] = {
@@ -22,28 +24,25 @@ _PANELS: dict[str, list[Callable[..., None]]] = {
 
 
 def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
-    """Wrap a command so that an expected error gives its message and exit status, and no traceback."""
+    """Wrap a command so that any error gives its message and exit status, and no traceback."""
 
     @wraps(command)
     def guarded(**arguments: Any) -> None:
+        outputs = Outputs(arguments.get("as_json", False), arguments.get("junit"))
         try:
+            outputs.mark_as_started(arguments.get("out"))
             command(**arguments)
-        except InputError as error:
-            console.tell(str(error))
-            raise typer.Exit(console.BAD_INPUT) from None
-        except BenchError as error:
-            console.tell(str(error))
-            raise typer.Exit(console.BENCH_FAULT) from None
-        except KeyboardInterrupt as error:
-            console.tell(str(error) or "Interrupted")
-            raise typer.Exit(console.INTERRUPTED) from None
+        except typer.Exit:
+            raise
+        except (Exception, KeyboardInterrupt, SystemExit) as error:  # a driver may call sys.exit
+            raise exit_for_error(error, outputs) from None
 
     return guarded
 
 
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
-        app.command(rich_help_panel=_panel)(_with_exit_status(_command))
+        app.command(cls=Command, rich_help_panel=_panel)(_with_exit_status(_command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -64,14 +63,11 @@ def _options(
 
     To try it on the built-in simulated chamber: ota-harness run trp
 
-    Exit status: 0 within limits; 1 a limit not met; 2 bad input; 3 bench fault; 130 interrupted.
+    Exit status: 0 within limits; 1 a limit not met; 2 bad input; 3 bench fault; 4 software fault;
+    130 interrupted.
     """
 
 
 def main() -> None:
-    """Run the command line."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A Windows console in cp1252 cannot show every letter of a user's names.
-            stream.reconfigure(errors="backslashreplace")
-    app(prog_name="ota-harness")
+    """Run the command line. Scripts that an earlier release installed call this."""
+    launcher.main()

@@ -22,6 +22,7 @@ from harness.cli.console import (
     Unreachable,
     text_option,
 )
+from harness.cli.failures import Outputs, exit_for_error
 from harness.cli.messages import showing_messages
 
 if TYPE_CHECKING:
@@ -41,18 +42,15 @@ def _measure_and_exit(
     """Starts or resumes a run, shows its messages, progress and outcome, and exits with its status."""
     from harness.cli.progress import progress_display
 
-    def show_outcome(outcome: "Outcome") -> None:
-        console.show_outcome(outcome, as_json, junit, summary=outcome.result.status == "complete")
-
-    with showing_messages(), progress_display() as show_progress:
-        outcome = measure(replace(options, on_progress=show_progress, on_outcome=show_outcome))
+    so_far: list[Outcome] = []  # a run that stops early leaves its partial result here
+    try:
+        with showing_messages(), progress_display() as show_progress:
+            outcome = measure(replace(options, on_progress=show_progress, on_outcome=so_far.append))
+    except (Exception, KeyboardInterrupt, SystemExit) as error:
+        partial_result = so_far[-1].result if so_far else None
+        raise exit_for_error(error, Outputs(as_json, junit), partial_result) from None
+    console.show_outcome(outcome, as_json, junit)
     raise console.exit_for(outcome)
-
-
-def _is_inside(path: Path | None, folder: Path | None) -> bool:
-    if path is None or folder is None:
-        return False
-    return path.resolve().is_relative_to(folder.resolve())
 
 
 def run(
@@ -74,7 +72,8 @@ def run(
     from harness.api.bench_session import RunOptions
     from harness.api.starting import start_run
 
-    if not _is_inside(junit, out):  # the check could leave a folder there, and a run folder must start empty
+    # The check could leave a folder there, and a run folder must start empty.
+    if not console.is_inside(junit, out):
         console.check_writable(junit)
     options = RunOptions(html=html, log_traffic=log_traffic)
     _measure_and_exit(partial(start_run, plan, bench, simulate, out), options, as_json, junit)

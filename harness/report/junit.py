@@ -1,7 +1,6 @@
 """JUnit XML, with a case for each limit."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -9,10 +8,8 @@ from xml.etree import ElementTree
 from harness.analysis.results import Average, MeasurementResult, Result
 from harness.analysis.verdicts import FAIL, INCONCLUSIVE, PASS, Decision, Grounds, judge
 from harness.report import wording
+from harness.report.junit_file import add_error_case, suite_xml
 from harness.runfolder.resolved_plan import Limits
-
-# Any character that XML 1.0 forbids, even when it is escaped.
-_NOT_IN_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 class _Case(NamedTuple):
@@ -22,23 +19,21 @@ class _Case(NamedTuple):
     verdict: str | None
 
 
-def junit_xml(result: Result) -> bytes:
-    """The result as one test suite."""
+def junit_xml(result: Result, stop_cause: str | None = None) -> bytes:
+    """The result as one test suite. `stop_cause` says why the run stopped, if it did."""
     name = f"{result.name} (simulated)" if result.simulated else result.name
     suite = ElementTree.Element("testsuite", name=name, time=f"{result.chamber_time_s or 0:.3f}")
     for measurement in result.results:
         _add_cases(suite, result, measurement, wording.title(measurement), measurement.warnings)
     for average in result.averages:
         _add_cases(suite, result, average, f"{average.name} average", warnings=[])
-    suite.set("tests", str(len(suite.findall("testcase"))))
-    suite.set("failures", str(len(suite.findall("testcase/failure"))))
-    suite.set("errors", str(len(suite.findall("testcase/error"))))
-
-    root = ElementTree.Element("testsuites")
-    root.append(suite)
-    ElementTree.indent(root)
-    text = _NOT_IN_XML.sub("?", ElementTree.tostring(root, encoding="unicode"))
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'.encode()
+    if stop_cause is not None:
+        errors = suite.findall("testcase/error")
+        for error in errors:
+            error.text = stop_cause
+        if not errors:
+            add_error_case(suite, stop_cause)
+    return suite_xml(suite)
 
 
 def _add_cases(

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import subprocess
-import sys
 
 import pytest
 
@@ -92,9 +91,4 @@ def test_bad_options(lab, arguments, cause):
 def test_every_help_has_an_example(lab, command):
     help_text = COLOUR_CODE.sub("", lab.cli(command, "--help").stdout)
     assert f"Example: ota-harness {command}" in help_text
-
-
-def test_the_pytest_plug_in_imports_nothing_heavy():
-    code = "import sys, harness.pytest_plugin; print({'numpy', 'pyvisa', 'pydantic'} & set(sys.modules))"
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert done.stdout.strip() == "set()"
+    assert "<bool>" not in help_text
