@@ -19,11 +19,19 @@ FaultKind = Literal[
     "limit",
     "dropped-call",
     "dead-device",
+    "frozen",
+    "spike",
+    "dropout",
+    "stuck",
 ]
 # The instruments that a kind of fault can affect. A kind that is not listed can affect any.
 FAULT_TARGETS = {
     "overload": ("receiver",),
     "dead-device": ("receiver", "tester"),
+    "frozen": ("receiver",),
+    "spike": ("receiver",),
+    "dropout": ("receiver",),
+    "stuck": ("switch",),
     "stall": ("positioner",),
     "limit": ("positioner",),
     "dropped-call": ("tester",),

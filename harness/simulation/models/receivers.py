@@ -8,6 +8,7 @@ from harness.sphere.directions import decibels, linear
 _MISTUNING_DB_PER_GHZ = 1.0  # a sensor corrects its response for the frequency that it was told
 _OVERLOAD_MW = 100.0
 _COMPRESSION_DB = -3.0
+_SPIKE_DB = 20.0
 
 _RESET_FREQUENCY_HZ = 50e6
 _RESET_BANDWIDTH_HZ = 2e6
@@ -19,6 +20,7 @@ class ReceiverModel(Model):
 
     overload_bit = 1 << 1  # of its status register
     unit_after_reset = "DBM"
+    _last_mw: float | None = None
 
     def power_on(self) -> None:
         self.unit = self.unit_after_reset
@@ -69,12 +71,19 @@ class ReceiverModel(Model):
         fault = self.faults.next_operation()
         if fault == "dead-device":
             self.chamber.dead = True
+        if fault == "frozen" and self._last_mw is not None:
+            return self._last_mw
         signal = self.chamber.signal(self._tuned_hz, self.part)
         self._overloaded = fault == "overload" or signal.power_mw > _OVERLOAD_MW
         response = self._response(signal.frequency_hz - self._tuned_hz)
         if self._overloaded:
             response *= linear(_COMPRESSION_DB)
-        return self.chamber.with_noise(signal.power_mw * response, self._tuned_hz, self.part)
+        if fault == "spike":
+            response *= linear(_SPIKE_DB)
+        elif fault == "dropout":  # the reading falls between two bursts
+            response = 0.0
+        self._last_mw = self.chamber.with_noise(signal.power_mw * response, self._tuned_hz, self.part)
+        return self._last_mw
 
 
 class NrpModel(ReceiverModel):

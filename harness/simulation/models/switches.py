@@ -9,14 +9,26 @@ from harness.simulation.models.emcenter_chassis import ChassisModel
 class SwitchModel(Model):
     """A plain switch, which connects at most one polarisation at a time."""
 
+    _stuck_on: frozenset[str] = frozenset()  # the path that was connected last
+    _is_stuck = False
+
+    def _begin_throw(self) -> None:
+        self._is_stuck = self.faults.next_operation() == "stuck"
+
+    def _connect(self, polarisations: frozenset[str]) -> None:
+        """A stuck relay stays on its last path, while its controller reports whatever was commanded."""
+        if self._is_stuck and self._stuck_on:
+            polarisations = self._stuck_on
+        self._stuck_on = polarisations or self._stuck_on
+        self.chamber.connected_polarisations.set(polarisations, self.settings.settle)
+
     def set_polarisation(self, polarisation: str) -> None:
         """Connect "theta" or "phi". Anything else connects neither."""
-        self.faults.next_operation()
-        connected = frozenset(name for name in POLARISATIONS if name == polarisation)
-        self.chamber.connected_polarisations.set(connected, self.settings.settle)
+        self._begin_throw()
+        self._connect(frozenset(name for name in POLARISATIONS if name == polarisation))
 
 
-class ScpiSwitchModel(Model):
+class ScpiSwitchModel(SwitchModel):
     """Independent relays, so both polarisations can be connected at once. A multiplexer cannot do that."""
 
     def power_on(self) -> None:
@@ -31,7 +43,7 @@ class ScpiSwitchModel(Model):
         return command
 
     def set_close(self, channel_list: str) -> None:
-        self.faults.next_operation()
+        self._begin_throw()
         is_multiplexer = not self.settings.open_first
         if is_multiplexer:
             self._closed_channels.clear()
@@ -54,7 +66,7 @@ class ScpiSwitchModel(Model):
             path = getattr(self.settings.paths, polarisation)
             if self._closed_channels.issuperset(channels(path)):
                 connected.add(polarisation)
-        self.chamber.connected_polarisations.set(frozenset(connected), self.settings.settle)
+        self._connect(frozenset(connected))
 
 
 class EmSwitchModel(ChassisModel, SwitchModel):
