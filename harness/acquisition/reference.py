@@ -5,6 +5,8 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from drivers.faults import InstrumentFault
 from harness.acquisition.methods.method import Sampler
 from harness.quantities import POLARISATIONS
@@ -20,6 +22,12 @@ _WEAK_DB = -25.0  # relative to the strongest value; a weaker one may be of a de
 _AGREEMENT_DB = 3.0  # a value measured again within this was valid the first time
 _SCATTER_DEVIATIONS = 3  # a change within this many standard deviations may be only scatter
 
+# Where to seek an early value, if the reference direction is weak: these first shares of the scan, in turn.
+_EARLY_SHARES = (0.1, 0.25, 0.5, 0.9)
+_FLOOR_PERCENTILE = 5  # the values under this stand for the receiver's floor
+_ABOVE_FLOOR_DB = 10.0
+_WEAKEST_EARLY_DB = -45.0  # relative to the strongest value
+
 _TINY_POWER = 1e-30  # stands for no power, which has no level in dB
 
 
@@ -28,6 +36,7 @@ class _Baseline(NamedTuple):
 
     direction: Direction
     power: float
+    is_first_check: bool = False
 
 
 class _Visit(NamedTuple):
@@ -63,10 +72,16 @@ class ReferenceWatch:
         """Checks the frequency just measured. Retuning restarts a device that stopped, and hides it."""
         self._check(frequency_hz, polarisations, repeats=1, resuming=False)
 
-    def end(self) -> None:
-        """Makes the scan's last check, at the frequency that was measured last."""
-        last_key = self._scan_keys()[-1]
-        self._check(last_key.frequency_hz, POLARISATIONS, self._settings.repeats, resuming=False)
+    def end(self, sphere_by_sphere: bool) -> None:
+        """Makes the scan's last checks, which measure the drift from its start to its end."""
+        first_hz = self._sampler.scan.frequencies_hz[0]
+        last_hz = self._scan_keys()[-1].frequency_hz
+        if sphere_by_sphere and last_hz != first_hz:
+            self.before_retuning(last_hz, POLARISATIONS)
+        self._check(first_hz, POLARISATIONS, self._settings.repeats, resuming=False)
+        baseline = self._baseline(first_hz, POLARISATIONS)
+        if baseline is not None and not baseline.is_first_check:
+            self._check_early_value(first_hz)
 
     def _scan_keys(self) -> list[SampleKey]:
         return self._history.keys_of_scan(self._sampler.number)
@@ -120,7 +135,7 @@ class ReferenceWatch:
             and len(polarisations) == len(POLARISATIONS)
             and frequency_hz == self._sampler.scan.frequencies_hz[0]
         ):
-            candidates.append(_Baseline(first_check.direction, first_check.power))
+            candidates.append(_Baseline(first_check.direction, first_check.power, is_first_check=True))
 
         parts_by_direction: dict[Direction, list[float]] = {self._settings.direction: []}
         for key in self._scan_keys():
@@ -170,7 +185,14 @@ class ReferenceWatch:
         # The difference of two readings has twice the variance of one.
         return _SCATTER_DEVIATIONS * math.sqrt(2 * statistics.fmean(variances))
 
-    def _record(self, key: SampleKey, visit: _Visit, change_db: float, outcome: DriftOutcome) -> None:
+    def _record(
+        self,
+        key: SampleKey,
+        visit: _Visit,
+        change_db: float,
+        outcome: DriftOutcome,
+        share_of_scan: float = 1.0,
+    ) -> None:
         check = DriftCheck(
             scan=key.scan,
             frequency_hz=key.frequency_hz,
@@ -179,8 +201,39 @@ class ReferenceWatch:
             change_db=change_db,
             spread_db=visit.spread_db,
             outcome=outcome,
+            share_of_scan=share_of_scan,
         )
         self._sampler.journal.write(check)
+
+    # The drift of a scan whose first strong value came late
+
+    def _check_early_value(self, frequency_hz: float) -> None:
+        """Measures an early value again. The rate of its change is taken to hold for the whole scan."""
+        keys = self._scan_keys()
+        key = self._early_key(keys, frequency_hz)
+        if key is None:
+            return
+        share_of_scan = 1 - keys.index(key) / len(keys)
+        visit = self._visit([key], self._settings.repeats)
+        change_db = decibels(visit.power / self._sampler.stored_power(key))
+        # Only this visit's scatter counts: the first check was of a weak direction, perhaps of noise.
+        scatter_db = _SCATTER_DEVIATIONS * math.sqrt(2) * (visit.spread_db or 0.0)
+        allowed_db = share_of_scan * self._settings.limit_db + scatter_db + self._sampler.method.resolution_db
+        outcome = DriftOutcome.STEADY if abs(change_db) <= allowed_db else DriftOutcome.DRIFTED
+        self._record(key, visit, change_db, outcome, share_of_scan)
+
+    def _early_key(self, keys: Sequence[SampleKey], frequency_hz: float) -> SampleKey | None:
+        """The strongest early value that is clear of the floor. The top of a lobe repeats best."""
+        powers = {key: self._sampler.stored_power(key) for key in keys if key.frequency_hz == frequency_hz}
+        floor = float(np.percentile(list(powers.values()), _FLOOR_PERCENTILE))
+        least_power = max(linear(_ABOVE_FLOOR_DB) * floor, linear(_WEAKEST_EARLY_DB) * max(powers.values()))
+        for share in _EARLY_SHARES:
+            early = [
+                key for key in keys[: math.ceil(share * len(keys))] if powers.get(key, 0.0) > least_power
+            ]
+            if early:
+                return max(early, key=powers.__getitem__)
+        return None
 
     # Recovery from a silent device, on resuming
 
@@ -217,16 +270,11 @@ class ReferenceWatch:
         strong_power = linear(_STRONG_DB) * max(sampler.stored_power(key) for key in suspects)
         for key in reversed(suspects):
             power_before = sampler.stored_power(key)
-            power_now = sampler.take(key, self._original_purpose(key)).power(sampler.scan, key)
+            power_now = sampler.take_again(key).power(sampler.scan, key)
             was_strong = strong_power > 0 and power_before >= strong_power
             if was_strong and abs(decibels(power_now / power_before)) <= _AGREEMENT_DB:
                 break
         sampler.journal.write(Recovered())
-
-    def _original_purpose(self, key: SampleKey) -> Purpose:
-        if key.direction in self._history.searched.get((key.scan, key.frequency_hz), ()):
-            return Purpose.SEARCH
-        return Purpose.GRID
 
 
 def _device_fault(what_happened: str, direction: Direction, change_db: float) -> InstrumentFault:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from harness.acquisition.methods import method_of_scan
 from harness.acquisition.methods.method import OpenBench, Sampler, Stop
 from harness.acquisition.progress import Progress, ProgressEstimator
+from harness.acquisition.rechecks import recheck_outliers
 from harness.acquisition.reference import ReferenceWatch
 from harness.acquisition.schedule import Schedule
 from harness.config.bench import Bench
@@ -56,7 +57,7 @@ class RunLoop:
         self._on_progress(self._estimator.progress(len(self._history.values)))
 
     def _run_scan(self, schedule: Schedule, accept_drift: bool) -> None:
-        """The noise floor, a drift check, the grid, any beam-peak searches, and a last drift check."""
+        """The noise floor, a drift check, the grid, any peak searches, rechecks, and a last drift check."""
         method = method_of_scan(self._plan, schedule.scan, self._station.bench)
         sampler = method.sampler(self._open_bench)
         sampler.take_noise_floor()
@@ -67,8 +68,9 @@ class RunLoop:
         self._measure_grid(schedule, sampler, watch)
         for frequency_hz in sampler.scan.search_frequencies_hz:
             self._search_for_peak(sampler, frequency_hz)
+        recheck_outliers(sampler)
         if watch is not None:
-            watch.end()
+            watch.end(schedule.sphere_by_sphere)
         self._open_bench.journal.write(ScanFinished(schedule.scan))
 
     def _measure_grid(self, schedule: Schedule, sampler: Sampler, watch: ReferenceWatch | None) -> None:

@@ -167,4 +167,6 @@ class ScanTimer:
         check_s = self._both_polarisations_s(self._method.reference_repeats(reference.repeats))
         start_s = check_s + self._moves.path_s([begins_at, reference.direction, self._route[0]])
         end_s = check_s + self._moves.path_s([self.last_point(nesting), reference.direction])
+        if nesting[-1] != "frequency" and self._sizes["frequency"] > 1:  # back to the first frequency
+            end_s += self._both_polarisations_s() + self._timing.retune_s
         return start_s + end_s

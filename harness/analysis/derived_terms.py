@@ -63,7 +63,7 @@ def _drift(measure: Measure) -> Iterator[Term]:
     drift_db = min(evidence.drift_db, LARGEST_TERM_DB)
     if evidence.step_db:
         drift_db = max(drift_db, evidence.step_db / 2)  # a search cannot see less
-    note = "the reference direction's greatest change"
+    note = "the device's greatest change over the scan"
     yield Term("Drift", drift_db, "rectangular", effect="drift", note=note)
 
 

@@ -1,6 +1,5 @@
 """Turns a run's journal into measured patterns, each with the evidence of its quality."""
 
-import math
 import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,23 +8,14 @@ import numpy as np
 
 from harness.analysis.loss_interpolation import interpolation_terms
 from harness.analysis.provenance import provenance_warnings
+from harness.analysis.run_evidence import ScanEvidence
 from harness.measures.pattern import Evidence, MeasuredPattern
-from harness.quantities import EIRP, POLARISATIONS, Losses, Quantity
+from harness.quantities import POLARISATIONS, Losses, Quantity
 from harness.runfolder.history import History
-from harness.runfolder.records import DriftCheck, DriftOutcome, Note, Purpose, Retry
+from harness.runfolder.records import Note, Purpose, Retry
 from harness.runfolder.resolved_plan import ResolvedPlan, Scan
 from harness.runfolder.sample import SampleKey
-from harness.sphere.directions import Direction, Floats, floats, linear, unit_vectors
-
-# A judgement: readings look like a receiver's noise if nearly all are under this level at the receiver,
-# and within this ratio of their median.
-_NOISE_LIKE_DBM = -60.0
-_NOISE_LIKE_RATIO = 2.0
-_NEARLY_ALL_PERCENTILE = 98
-
-_LOOKS_LIKE_NOISE = (
-    "Every reading is much the same and very weak, as a receiver's noise is. Is the device transmitting?"
-)
+from harness.sphere.directions import Direction, Floats, floats, unit_vectors
 
 
 def run_warnings(plan: ResolvedPlan, history: History) -> Iterator[str]:
@@ -101,51 +91,6 @@ def _noise_power(
     return total
 
 
-def _looks_like_noise(parts: Floats, quantity: Quantity, losses: dict[str, Losses]) -> bool:
-    """Whether the receiver's readings were all weak and much the same."""
-    power_per_mw = [quantity.power_of_reading(1.0, losses[polarisation]) for polarisation in POLARISATIONS]
-    received_mw = parts / power_per_mw
-    if np.isnan(received_mw).all():
-        return False
-    median_mw, high_mw = np.nanpercentile(received_mw, [50, _NEARLY_ALL_PERCENTILE])
-    is_weak = high_mw < linear(_NOISE_LIKE_DBM)
-    is_flat = high_mw < _NOISE_LIKE_RATIO * median_mw or median_mw == 0
-    return bool(is_weak and is_flat)
-
-
-def _repeatability_db(checks: list[DriftCheck]) -> float | None:
-    """The pooled standard deviation of repeated readings, from the visits that found the device steady."""
-    variances = [
-        check.spread_db**2
-        for check in checks
-        if check.spread_db is not None and check.outcome in (DriftOutcome.START, DriftOutcome.STEADY)
-    ]
-    if not variances:
-        return None
-    return math.sqrt(statistics.fmean(variances))
-
-
-def _drift_db(checks: list[DriftCheck]) -> float | None:
-    """The largest change at the reference direction, among the visits after which the run went on."""
-    changes_db = [
-        abs(check.change_db)
-        for check in checks
-        if check.outcome in (DriftOutcome.STEADY, DriftOutcome.DRIFTED)
-    ]
-    return max(changes_db, default=None)
-
-
-def _device_doubts(history: History, number: int, checks: list[DriftCheck]) -> tuple[str, ...]:
-    """The gravest thing that the drift checks found: a silent device, or else the latest drift."""
-    if any(key.scan == number for key in history.suspects):
-        return ("The device went silent at some point, so the last readings may be of nothing",)
-    drifted = [check for check in checks if check.outcome is DriftOutcome.DRIFTED]
-    if drifted:
-        change_db = drifted[-1].change_db
-        return (f"The device drifted: the reference direction changed by {change_db:+.2f} dB during the run",)
-    return ()
-
-
 def pattern_of_scan(
     plan: ResolvedPlan,
     history: History,
@@ -160,22 +105,21 @@ def pattern_of_scan(
     values = _grid_values(scan, history, number, frequency_hz, quantity, losses)
     parts = values.parts
     noise_power = _noise_power(history, number, frequency_hz, quantity, losses)
-    if noise_power is None and scan.quantity == EIRP.name and _looks_like_noise(parts, quantity, losses):
-        warnings = (*warnings, _LOOKS_LIKE_NOISE)
-
-    checks = [check for check in history.checks if check.scan == number]
+    of_scan = ScanEvidence(plan, history, number)
     evidence = Evidence(
         noise_power=noise_power,
-        repeatability_db=_repeatability_db(checks),
-        drift_db=_drift_db(checks),
+        repeatability_db=of_scan.repeatability_db(),
+        drift_db=of_scan.drift_db(),
         pointing_errors=unit_vectors(*floats(values.read_back).T) - scan.grid.vectors,
         step_db=scan.sensitivity.step_db if scan.sensitivity else None,
         bound_power=values.bound_power,
         feed_dbm=plan.feed_dbm_at(frequency_hz),
         interpolation_terms=interpolation_terms(plan, number, frequency_hz),
         journal_edits=tuple(edit.text for edit in history.edits if edit.may_affect_readings),
-        warnings=warnings,
-        doubts=_device_doubts(history, number, checks),
+        warnings=(*of_scan.replacement_warnings(frequency_hz), *warnings),
+        readings=of_scan.readings(frequency_hz),
+        device_change=of_scan.device_change(),
+        unrepeatable_values=of_scan.unrepeatable_values(),
     )
     return MeasuredPattern(
         quantity=quantity,

@@ -11,6 +11,7 @@ from harness.config.geometry import axis_angles, describe_reach
 from harness.config.measurements import MeasurementResolver
 from harness.config.plan_file import PlanFile
 from harness.config.plan_warnings import plan_warnings
+from harness.config.simulated_device import has_unpolarised_model
 from harness.formats.path_loss import Curve
 from harness.quantities import POLARISATIONS
 from harness.runfolder.resolved_plan import Reference, ResolvedPlan, Scan
@@ -52,6 +53,7 @@ def resolve(plan_file: PlanFile, bench: Bench, on_simulator: bool) -> ResolvedPl
         bench=bench.document.data,
         on_simulator=on_simulator,
         accept=plan.accept,
+        unpolarised_model=simulated and has_unpolarised_model(bench),
     )
     return replace(resolved, warnings=tuple(plan_warnings(resolved, bench, plan.dut.passive)))
 

@@ -6,9 +6,31 @@ from functools import cached_property
 import numpy as np
 
 from harness.quantities import Quantity
-from harness.sphere.directions import Direction, Floats, Mask, linear
+from harness.sphere.directions import Direction, Floats, Ints, Mask, linear
 from harness.sphere.grid import Grid
 from harness.uncertainty.budget import Term
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """A run's values as the instruments gave them, by point (rows) and polarisation (columns)."""
+
+    points: Ints  # each row's point of the grid
+    power: Floats  # mW at the receiver, or 1 / the tester's level in mW
+    order: Ints  # rises with the time at which each was taken
+    two_receivers: bool
+    from_model: bool  # whether the device was simulated
+    from_unpolarised_model: bool  # whether it was simulated with equal power in both polarisations
+
+
+@dataclass(frozen=True)
+class DeviceChange:
+    """A direction that did not stay the same during a scan."""
+
+    direction: Direction
+    frequency_hz: float
+    change_db: float
+    went_silent: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +39,7 @@ class Evidence:
 
     noise_power: float | None = None  # what a silent device would seem to radiate, in both polarisations
     repeatability_db: float | None = None  # the standard deviation of repeated readings in one direction
-    drift_db: float | None = None  # the reference direction's greatest change
+    drift_db: float | None = None  # the device's greatest change over the scan
     pointing_errors: Floats | None = None  # for each point, the vector from its direction to the read-back
     step_db: float | None = None  # the final step of a sensitivity search
     bound_power: Floats | None = None  # for each point, the most that the tester's level limit could hide
@@ -27,7 +49,9 @@ class Evidence:
     stated_power: float | None = None  # the total that a solver's file states
     journal_edits: tuple[str, ...] = ()  # each sign that a stored reading is not as it was measured
     warnings: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # signs that the device changed or stopped
+    readings: Readings | None = None
+    device_change: DeviceChange | None = None
+    unrepeatable_values: tuple[str, ...] = ()  # values that a second reading contradicted, if there are many
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ from harness.runfolder.records import (
     Note,
     PowerReading,
     Purpose,
+    Recheck,
     Record,
     Recovered,
     Retry,
@@ -25,6 +26,10 @@ from harness.sphere.directions import Direction
 
 # Readings for these purposes become the pattern. The others are evidence about it.
 _PATTERN_PURPOSES = (Purpose.GRID, Purpose.SEARCH)
+
+# Judgements: a glitch or two can be mended, and in a long run a few more.
+_MOST_WRONG_VALUES = 2
+_MOST_WRONG_SHARE = 0.002
 
 
 @dataclass
@@ -50,12 +55,15 @@ class History:
 
     # The latest value for each key, in the order taken.
     values: dict[SampleKey, Sample] = field(default_factory=dict)
+    # For each of those, a number that rises with the time at which it was taken.
+    order: dict[SampleKey, int] = field(default_factory=dict)
     # The directions that a beam-peak search has visited, by scan and frequency.
     searched: dict[tuple[int, float], dict[Direction, None]] = field(default_factory=dict)
     # How many instrument readings the values took, by scan, frequency and purpose.
     readings: Counter[tuple[int, float, Purpose]] = field(default_factory=Counter)
     # Readings with the device silenced, by scan, frequency and polarisation.
     noise_mw: dict[tuple[int, float, str], list[float]] = field(default_factory=dict)
+    rechecks: dict[SampleKey, Recheck] = field(default_factory=dict)
     checks: list[DriftCheck] = field(default_factory=list)
     # Values taken before the device was found silent, and not yet measured again or cleared.
     suspects: dict[SampleKey, None] = field(default_factory=dict)
@@ -68,6 +76,7 @@ class History:
     edits: list[JournalEdit] = field(default_factory=list)
     # For each value that comes from a line with no seal, the numbers of the lines that have given it.
     unsealed_lines: dict[SampleKey, list[int]] = field(default_factory=dict)
+    _values_taken: int = 0
 
     @property
     def chamber_time_s(self) -> float:
@@ -80,6 +89,11 @@ class History:
     def keys_of_scan(self, scan: int) -> list[SampleKey]:
         """The keys of a scan's values, in the order taken."""
         return [key for key in self.values if key.scan == scan]
+
+    def has_too_many_wrong_values(self, scan: int) -> bool:
+        """Whether rechecks have contradicted so many of a scan's values that the rest cannot be trusted."""
+        wrong = sum(key.scan == scan and not recheck.agreed for key, recheck in self.rechecks.items())
+        return wrong > _MOST_WRONG_VALUES and wrong > _MOST_WRONG_SHARE * len(self.values)
 
     def add(self, record: Record, clock_s: float) -> None:
         """Takes in one record, written `clock_s` after its session began."""
@@ -97,6 +111,8 @@ class History:
                 self._add_threshold(record)
             case DriftCheck():
                 self._add_check(record)
+            case Recheck():
+                self.rechecks[record.key] = record
             case Connected():
                 sessions_by_identity = self.identities.setdefault(record.instrument, {})
                 sessions_by_identity.setdefault(record.identity, {})[len(self.sessions)] = None
@@ -139,6 +155,8 @@ class History:
     def _set_value(self, key: SampleKey, sample: Sample, purpose: Purpose) -> None:
         self.values.pop(key, None)  # so that a value measured again moves to the end
         self.values[key] = sample
+        self.order[key] = self._values_taken
+        self._values_taken += 1
         self.suspects.pop(key, None)
         self.unsealed_lines.pop(key, None)
         if purpose is Purpose.SEARCH:

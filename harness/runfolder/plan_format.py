@@ -124,6 +124,7 @@ class StoredResolvedPlan(_Stored):
     format: int = RUN_FORMAT
     feed: StoredCurve | None = None
     accept: list[str] = []
+    unpolarised_model: bool | None = None  # absent from the first release's folders
 
 
 def encode_plan(plan: ResolvedPlan) -> bytes:
@@ -140,4 +141,8 @@ def decode_plan(content: bytes) -> ResolvedPlan:
         if measurement.quantity is None:
             is_gain = measurement.measure == "efficiency"
             measurement.quantity = "gain" if is_gain else stored.scans[measurement.scan].quantity
+    if stored.unpolarised_model is None:
+        stored.unpolarised_model = (
+            stored.simulated and "isotropic" in str(stored.bench.get("simulation")).lower()
+        )
     return TypeAdapter(ResolvedPlan).validate_python(stored.model_dump())

@@ -28,6 +28,7 @@ class Purpose(StrEnum):
     SEARCH = "search"  # for a beam peak, between the grid's points
     REFERENCE = "reference"  # for a drift check
     NOISE = "noise"  # with the device silenced
+    RECHECK = "recheck"  # a second look at a spike or a dip, which is not itself used
 
 
 class DriftOutcome(StrEnum):
@@ -247,9 +248,17 @@ class DriftCheck(Record):
     change_db: float  # from the baseline
     spread_db: float | None  # the standard deviation of repeated readings, if there were any
     outcome: DriftOutcome
+    # For a scan's last check, if its baseline was not taken at the start: how much of the scan lies between.
+    share_of_scan: float = 1.0
+
+    @property
+    def whole_scan_change_db(self) -> float:
+        """The change over the whole scan, if the device changed at a steady rate."""
+        return self.change_db / self.share_of_scan
 
     def to_stored(self) -> StoredFields:
         theta_deg, phi_deg = self.direction
+        partial = {} if self.share_of_scan == 1 else {"share_of_scan": self.share_of_scan}
         return {
             "scan": self.scan,
             "frequency_hz": self.frequency_hz,
@@ -259,6 +268,7 @@ class DriftCheck(Record):
             "change_db": self.change_db,
             "spread_db": self.spread_db,
             "outcome": self.outcome,
+            **partial,
         }
 
     @classmethod
@@ -271,6 +281,26 @@ class DriftCheck(Record):
             change_db=finite(fields["change_db"]),
             spread_db=_finite_or_none(fields["spread_db"]),
             outcome=DriftOutcome(fields["outcome"]),
+            share_of_scan=finite(fields.get("share_of_scan") or 1.0),
+        )
+
+
+@dataclass(frozen=True)
+class Recheck(Record):
+    """A spike or a dip was measured again. If the two readings disagreed, the value has been replaced."""
+
+    event = "recheck"
+    key: SampleKey
+    excess_db: float  # of the first reading over the second
+    agreed: bool
+
+    def to_stored(self) -> StoredFields:
+        return {**_store_key(self.key), "excess_db": self.excess_db, "agreed": self.agreed}
+
+    @classmethod
+    def from_stored(cls, fields: StoredFields) -> Self:
+        return cls(
+            key=_load_key(fields), excess_db=finite(fields["excess_db"]), agreed=bool(fields["agreed"])
         )
 
 
@@ -356,6 +386,7 @@ RECORD_TYPES: tuple[type[Record], ...] = (
     ThroughputReading,
     ThresholdFound,
     DriftCheck,
+    Recheck,
     Recovered,
     ScanFinished,
     Retry,

@@ -189,3 +189,5 @@ class ResolvedPlan:
             for frequency_hz in measurement.frequencies_hz:
                 texts += measurement.budget_warnings(frequency_hz)
         return list(dict.fromkeys(texts))
+
+    unpolarised_model: bool = False  # whether the device is simulated with equal power in both polarisations

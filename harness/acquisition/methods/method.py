@@ -117,6 +117,11 @@ class Sampler(ABC):
         (sample,) = self.take_stop(Stop(key.direction, key.polarisation, (key.frequency_hz,)), purpose)
         return sample
 
+    def take_again(self, key: SampleKey) -> Sample:
+        """Takes a value that replaces one in the journal."""
+        was_searched = key.direction in self.history.searched.get((key.scan, key.frequency_hz), ())
+        return self.take(key, Purpose.SEARCH if was_searched else Purpose.GRID)
+
     def key_at(self, stop: Stop, frequency_hz: float) -> SampleKey:
         return SampleKey(self.number, frequency_hz, stop.direction, stop.polarisation)
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from harness.analysis.doubts import device, journal, level, losses, sampling, verdict
+from harness.analysis.doubts import device, instruments, journal, level, losses, sampling, spikes, verdict
 from harness.analysis.doubts.findings import Findings
 from harness.analysis.results import Doubt
 
@@ -34,6 +34,12 @@ DOUBTS = {
     "journal-edited": DoubtRule(Kind.BROKEN, journal.edited, needs_value=False),
     "no-signal": DoubtRule(Kind.BROKEN, device.no_signal),
     "drift": DoubtRule(Kind.BROKEN, device.changed, needs_value=False),
+    "unsteady": DoubtRule(Kind.BROKEN, device.unsteady, needs_value=False),
+    "frozen-meter": DoubtRule(Kind.BROKEN, instruments.frozen_meter),
+    "clipped": DoubtRule(Kind.BROKEN, instruments.clipped),
+    "identical-polarisations": DoubtRule(Kind.BROKEN, instruments.identical_polarisations),
+    "dead-polarisation": DoubtRule(Kind.BROKEN, instruments.dead_polarisation),
+    "spike": DoubtRule(Kind.BROKEN, spikes.lone_spike),
     "impossible-efficiency": DoubtRule(Kind.BROKEN, level.impossible_efficiency),
     "undersampled": DoubtRule(Kind.UNSETTLED, sampling.undersampled),
     "beam-in-gap": DoubtRule(Kind.UNSETTLED, sampling.beam_in_gap),

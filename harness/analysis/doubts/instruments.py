@@ -1,0 +1,193 @@
+"""Doubts about the bench: a meter or a switch that answered without doing its job.
+
+The thresholds are judgements, checked by the `honesty` benchmark.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from harness.analysis.doubts.device import looks_like_noise
+from harness.analysis.doubts.findings import Findings, where
+from harness.measures.pattern import Readings
+from harness.quantities import POLARISATIONS
+from harness.sphere.directions import Floats, Ints, Mask, decibels, linear
+from harness.sphere.grid import Grid
+
+_FEWEST_FROZEN_READINGS = 8
+_FEWEST_CLIPPED_SHARE = 0.1
+_NEGLIGIBLE_DB = -20.0  # a receiver may rightly show one fixed floor for anything this far under the peak
+_DYNAMIC_RANGE_DB = -30.0  # weaker directions may be in the noise, where any two polarisations agree
+
+_IDENTICAL_DB = 0.05
+_IDENTICAL_IN_REPEATABILITIES = 8.0  # generous, because the repeatability comes from only a few readings
+_IDENTICAL_AT_MOST_DB = 1.0
+_STANDARD_ERRORS = 4.0
+_FEWEST_DIRECTIONS = 6
+_FEWEST_DIRECTIONS_IN_A_STRETCH = 12
+_STRETCH_RANGE_IN_TOLERANCES = 10.0
+_LEAST_STRETCH_RANGE_DB = 6.0
+
+_DEAD_PORT_SCATTER_DB = 1.0
+_NEAR_POLE_DEG = 31.0
+_LIVE_AT_POLE_DB = -13.0
+_LINEAR_MODULATION = 0.5  # 1 for a linear polarisation, and 0 for a circular one
+
+
+def _stretches(is_member: Mask) -> Iterator[slice]:
+    """Each run of consecutive true values."""
+    edges = np.flatnonzero(np.diff(is_member, prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2):
+        yield slice(int(start), int(stop))
+
+
+def _varies_in_both_angles(grid: Grid, points: Ints) -> bool:
+    """Whether no ring or meridian holds these points. Along those, a true pattern may well be level."""
+    return min(len(np.unique(angles[points].round(3))) for angles in (grid.theta_deg, grid.phi_deg)) >= 3
+
+
+def _power_readings(findings: Findings) -> Readings | None:
+    """The readings, if they are a receiver's. A search's thresholds often repeat, as they move in steps."""
+    readings = findings.evidence.readings
+    if readings is None or readings.from_unpolarised_model or findings.evidence.step_db:
+        return None
+    return readings
+
+
+def frozen_meter(findings: Findings) -> str | None:
+    """A receiver gave exactly the same value again and again, although what it saw had changed."""
+    readings = _power_readings(findings)
+    if readings is None:
+        return None
+    grid = findings.measure.pattern.grid
+    columns_of_each_receiver = [[0], [1]] if readings.two_receivers else [[0, 1]]
+    for columns in columns_of_each_receiver:
+        in_order = np.argsort(readings.order[:, columns].ravel())
+        rows, polarisations = np.divmod(in_order, len(columns))
+        power = readings.power[:, columns].ravel()[in_order]
+        for repeats in _stretches(power[1:] == power[:-1]):
+            stretch = slice(repeats.start, repeats.stop + 1)
+            value_mw = power[stretch.start]
+            points = readings.points[rows[stretch]]
+            may_be_floor = (
+                value_mw == power.min() and value_mw < linear(_NEGLIGIBLE_DB) * readings.power.max()
+            )
+            if len(points) < _FEWEST_FROZEN_READINGS or may_be_floor:
+                continue
+            if np.ptp(polarisations[stretch]) > 0 or _varies_in_both_angles(grid, points):
+                return (
+                    f"The receiver gave exactly the same value, {decibels(value_mw):.2f} dBm, "
+                    f"{len(points)} times in a row from {where(grid.directions[points[0]])}. It is probably "
+                    "frozen, or holding an old result: check its trigger, and restart it"
+                )
+    return None
+
+
+def clipped(findings: Findings) -> str | None:
+    """Many directions share exactly the highest reading, as at the top of a receiver's range."""
+    readings = _power_readings(findings)
+    if readings is None:
+        return None
+    at_top = readings.power == readings.power.max()
+    points = readings.points[at_top.any(axis=1)]
+    is_level_everywhere = at_top.all(axis=0).any()
+    is_many = len(points) >= max(_FEWEST_FROZEN_READINGS, _FEWEST_CLIPPED_SHARE * len(readings.points))
+    grid = findings.measure.pattern.grid
+    # A symmetrical pattern repeats its peak too, but in no more than two thetas.
+    if is_level_everywhere or not is_many or not _varies_in_both_angles(grid, points):
+        return None
+    top_dbm = decibels(readings.power.max())
+    return (
+        f"{len(points)} directions have exactly the highest reading, {top_dbm:.2f} dBm. "
+        "The receiver is probably at the top of its range: add attenuation, and measure again"
+    )
+
+
+def identical_polarisations(findings: Findings) -> str | None:
+    """Both polarisations read the same, all through the scan or for a stretch of it."""
+    readings = findings.evidence.readings
+    if readings is None or readings.from_unpolarised_model or looks_like_noise(findings):
+        return None
+    is_strong = readings.power.max(axis=1) > linear(_DYNAMIC_RANGE_DB) * readings.power.max()
+    rows = np.flatnonzero(is_strong)
+    rows = rows[np.argsort(readings.order[rows].max(axis=1))]
+    levels_db = 10 * np.log10(np.maximum(readings.power[rows], np.finfo(float).tiny))
+    stretch = _identical_stretch(levels_db, _tolerance_db(findings))
+    if stretch is None:
+        return None
+    directions = findings.measure.pattern.grid.directions
+    extent = "in every direction"
+    if len(rows[stretch]) < len(rows):
+        first = directions[readings.points[rows[stretch.start]]]
+        extent = f"in {len(rows[stretch])} directions in a row, from {where(first)}"
+    return (
+        f"The two polarisations read the same {extent}. The switch is probably stuck on one path, "
+        "or the probe does not turn: check it with ota-harness probe --move"
+    )
+
+
+def _tolerance_db(findings: Findings) -> float:
+    """How far two readings of the very same signal may differ."""
+    evidence = findings.evidence
+    scatter_db = _IDENTICAL_IN_REPEATABILITIES * (evidence.repeatability_db or 0.0)
+    return min(max(scatter_db, _IDENTICAL_DB, (evidence.step_db or 0.0) / 2), _IDENTICAL_AT_MOST_DB)
+
+
+def _differ_only_by_scatter(levels_db: Floats, tolerance_db: float) -> bool:
+    differences_db = levels_db[:, 0] - levels_db[:, 1]
+    rms_db = math.sqrt(np.mean(differences_db**2))
+    standard_error_db = differences_db.std() / math.sqrt(len(differences_db))
+    has_offset = abs(differences_db.mean()) > max(_IDENTICAL_DB, _STANDARD_ERRORS * standard_error_db)
+    return rms_db <= tolerance_db and not has_offset
+
+
+def _identical_stretch(levels_db: Floats, tolerance_db: float) -> slice | None:
+    """The rows, in the order taken, over which the two columns are one signal; None if there are none."""
+    if len(levels_db) >= _FEWEST_DIRECTIONS and _differ_only_by_scatter(levels_db, tolerance_db):
+        return slice(0, len(levels_db))
+    # A circularly polarised beam has equal parts too, but not over a wide range of levels.
+    least_range_db = max(_LEAST_STRETCH_RANGE_DB, _STRETCH_RANGE_IN_TOLERANCES * tolerance_db)
+    for stretch in _stretches(np.abs(levels_db[:, 0] - levels_db[:, 1]) <= 2 * tolerance_db):
+        part_db = levels_db[stretch]
+        is_telling = len(part_db) >= _FEWEST_DIRECTIONS_IN_A_STRETCH and np.ptp(part_db) >= least_range_db
+        if is_telling and _differ_only_by_scatter(part_db, tolerance_db):
+            return stretch
+    return None
+
+
+def dead_polarisation(findings: Findings) -> str | None:
+    """One polarisation shows only noise, although the other proves that it must hold power.
+
+    Round a pole, a linearly polarised field passes from one polarisation to the other twice in each turn of
+    phi. So if one rises and falls like that, the other cannot be empty.
+    """
+    readings = _power_readings(findings)
+    grid = findings.measure.pattern.grid
+    # The simulator's arrays are polarised along theta even at the poles, which no real antenna is.
+    if readings is None or readings.from_model or grid.rings is None:
+        return None
+    dead, live = np.argsort(readings.power.max(axis=0))
+    if not _is_empty(readings.power[:, dead], readings.power.max()):
+        return None
+    theta_deg = grid.theta_deg[readings.points]
+    for ring_deg in np.unique(theta_deg[np.abs(theta_deg - 90) >= 90 - _NEAR_POLE_DEG]):
+        on_ring = theta_deg == ring_deg
+        power = readings.power[on_ring, live]
+        if len(power) < _FEWEST_DIRECTIONS or power.mean() < linear(_LIVE_AT_POLE_DB) * readings.power.max():
+            continue
+        twice_phi = 2 * np.radians(grid.phi_deg[readings.points[on_ring]])
+        if 2 * abs(np.mean(power * np.exp(1j * twice_phi))) > _LINEAR_MODULATION * power.mean():
+            return (
+                f"The {POLARISATIONS[dead]} polarisation shows only noise in every direction, although the "
+                f"{POLARISATIONS[live]} readings at theta {ring_deg:.4g} show that it must hold power there. "
+                "Check that port's cable, and the switch"
+            )
+    return None
+
+
+def _is_empty(power: Floats, strongest: float) -> bool:
+    """Whether one polarisation's readings are far under the peak, and are only a floor."""
+    if power.max() > linear(_NEGLIGIBLE_DB) * strongest:
+        return False
+    return not power.all() or bool(np.std(10 * np.log10(power)) <= _DEAD_PORT_SCATTER_DB)

@@ -1,0 +1,111 @@
+"""What a run's journal says of the quality of a pattern: its raw readings, drift checks and rechecks."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from harness.analysis.doubts.findings import where
+from harness.measures.pattern import DeviceChange, Readings
+from harness.quantities import POLARISATIONS, QUANTITIES, Losses
+from harness.runfolder.history import History
+from harness.runfolder.records import DriftCheck, DriftOutcome, Recheck
+from harness.runfolder.resolved_plan import ResolvedPlan
+from harness.runfolder.sample import SampleKey
+from harness.sphere.directions import linear
+
+_STRONG_DB = -15.0  # a judgement: a direction this far under the strongest may be in the noise
+_NO_LOSS = Losses(path_loss_db=0.0)
+
+
+@dataclass(frozen=True)
+class ScanEvidence:
+    """Reads the evidence of the plan's scan `number` from the journal."""
+
+    plan: ResolvedPlan
+    history: History
+    number: int
+
+    @property
+    def _checks(self) -> list[DriftCheck]:
+        return [check for check in self.history.checks if check.scan == self.number]
+
+    def readings(self, frequency_hz: float) -> Readings:
+        """The readings at the grid's points that have both polarisations, before any path loss."""
+        scan = self.plan.scans[self.number]
+        quantity = QUANTITIES[scan.quantity]
+        points = []
+        power = []
+        order = []
+        for point in np.flatnonzero(scan.wanted).tolist():
+            direction = scan.grid.directions[point]
+            keys = [SampleKey(self.number, frequency_hz, direction, name) for name in POLARISATIONS]
+            if all(key in self.history.values for key in keys):
+                samples = [self.history.values[key] for key in keys]
+                points.append(point)
+                power.append(
+                    [0.0 if one.bound else quantity.power_of_reading(one.raw, _NO_LOSS) for one in samples]
+                )
+                order.append([self.history.order[key] for key in keys])
+        has_two_receivers = quantity.instrument == "receiver" and "theta" in (
+            self.plan.bench.get("receiver") or ()
+        )
+        return Readings(
+            points=np.array(points, dtype=np.intp),
+            power=np.array(power).reshape(-1, len(POLARISATIONS)),
+            order=np.array(order, dtype=np.intp).reshape(-1, len(POLARISATIONS)),
+            two_receivers=has_two_receivers,
+            from_model=self.plan.on_simulator,
+            from_unpolarised_model=self.plan.unpolarised_model,
+        )
+
+    def repeatability_db(self) -> float | None:
+        """The pooled standard deviation of repeated readings, from the visits that found the device steady.
+
+        Visits to a much weaker direction than the others are left out, as they show the receiver's noise.
+        """
+        steady = (DriftOutcome.START, DriftOutcome.STEADY)
+        checks = [check for check in self._checks if check.spread_db is not None and check.outcome in steady]
+        strongest_power = max((check.power for check in checks), default=0.0)
+        strong = [check for check in checks if check.power >= linear(_STRONG_DB) * strongest_power]
+        spreads_db = [check.spread_db or 0.0 for check in strong]
+        if not spreads_db:
+            return None
+        return math.sqrt(statistics.fmean(spread_db**2 for spread_db in spreads_db))
+
+    def drift_db(self) -> float | None:
+        """The largest change over the whole scan, among the visits after which the run went on."""
+        went_on = (DriftOutcome.STEADY, DriftOutcome.DRIFTED)
+        changes_db = [abs(check.whole_scan_change_db) for check in self._checks if check.outcome in went_on]
+        return max(changes_db, default=None)
+
+    def device_change(self) -> DeviceChange | None:
+        """The gravest thing that the drift checks found: a silent device, or else the largest drift."""
+        went_silent = any(key.scan == self.number for key in self.history.suspects)
+        outcome = DriftOutcome.SILENT if went_silent else DriftOutcome.DRIFTED
+        checks = [check for check in self._checks if check.outcome is outcome]
+        if not checks:
+            return None
+        worst = max(checks, key=lambda check: abs(check.whole_scan_change_db))
+        return DeviceChange(worst.direction, worst.frequency_hz, worst.whole_scan_change_db, went_silent)
+
+    def _wrong_values(self) -> list[Recheck]:
+        rechecks = self.history.rechecks.values()
+        return [recheck for recheck in rechecks if recheck.key.scan == self.number and not recheck.agreed]
+
+    def unrepeatable_values(self) -> tuple[str, ...]:
+        """The values that a second reading contradicted, if there were too many to trust the others."""
+        if not self.history.has_too_many_wrong_values(self.number):
+            return ()
+        return tuple(f"{one.excess_db:+.0f} dB at {where(one.key.direction)}" for one in self._wrong_values())
+
+    def replacement_warnings(self, frequency_hz: float) -> Iterator[str]:
+        """A warning for each value at this frequency that was replaced."""
+        for recheck in self._wrong_values():
+            if recheck.key.frequency_hz == frequency_hz:
+                yield (
+                    f"The {recheck.key.polarisation} reading at {where(recheck.key.direction)} was "
+                    f"{recheck.excess_db:+.1f} dB from a second one, so it was measured again and replaced"
+                )
