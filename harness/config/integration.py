@@ -7,7 +7,7 @@ from pydantic import BeforeValidator
 from drivers.settings import Choice, Settings
 from harness.config.grid_settings import Policy, Rule, one_of
 from harness.config.plan import Decision, DoubtCode, MeasureName, QuantityName, ThetaBand
-from harness.config.validation import Hertz, Metres, Text
+from harness.config.validation import FileName, Hertz, Metres, Text
 from harness.formats.headings import ANGLE_UNITS, FREQUENCY_UNITS, LEVEL_UNITS, unit_in
 from harness.formats.pattern_samples import ReadOptions
 from harness.formats.pattern_tables import COLUMN_ROLES
@@ -27,7 +27,7 @@ class ReportSettings(Settings):
 
     quadrature: Rule | None = None
     unreachable: Policy | None = None
-    budget: Text | None = None
+    budget: FileName | None = None
     decision: Decision | None = None
     accept: tuple[DoubtCode, ...] | None = None
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, Discriminator, Field, Tag, ValidationError
+from pydantic import BaseModel, BeforeValidator, Discriminator, Field, PlainValidator, Tag, ValidationError
 from pydantic_core import ErrorDetails
 
 from drivers.settings import QUANTITY_SCHEMA, read_as
@@ -35,6 +35,12 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _as_file_name(value: Any) -> str:
+    if not isinstance(value, str) or not value:
+        raise ValueError("must be a file's name")
+    return value
+
+
 def _shape_tag(value: Any) -> str:
     return LIST.tag if isinstance(value, list | tuple) else SIMPLE.tag
 
@@ -45,6 +51,8 @@ Percent = Annotated[float, Field(gt=0, lt=100), read_as("percent"), QUANTITY_SCH
 Gain = Annotated[float, Field(ge=-60, le=80), read_as("gain"), QUANTITY_SCHEMA]
 Number = Annotated[float, read_as("number")]
 Text = Annotated[str, Field(min_length=1, max_length=500)]
+# A path from the command line may not be valid UTF-8, which pydantic's own checks of text refuse.
+FileName = Annotated[str, PlainValidator(_as_file_name)]
 OneOrMore = BeforeValidator(_as_list)
 
 # For a key that takes either a list or something simpler. Choosing the form by the shape of the value

@@ -162,4 +162,5 @@ def test_names_that_are_not_utf8(lab):
     bench = lab.bench(path_loss="loss.csv").rename(f"{name}/bench.yaml")
     run = harness.run(plan, bench, True, f"{name}/{name}", html=False)
     assert run.results[0].value == pytest.approx(20, abs=1e-3)
-    assert harness.reanalyse(run.folder, html=False).name == name
+    budget = lab.write(f"{name}/{name}-budget.yaml", "terms: [{name: Meter, value: 1, distribution: actual}]")
+    assert lab.json("report", run.folder, "--budget", budget, "--no-html")["name"] == name
