@@ -1,0 +1,47 @@
+"""The journal's records, and the form in which each is stored.
+
+A line of the journal is one JSON object: `event`, then the record's `to_stored()` fields in that order, then
+`clock_s` and `seal`. The strings in this package are the stored format, and old run folders depend on them.
+The Python names beside them are free to change.
+"""
+
+from harness.runfolder.records.base import Record, StoredFields, finite
+from harness.runfolder.records.checks import DriftCheck, DriftOutcome, Recheck, Recovered
+from harness.runfolder.records.events import Connected, Note, Retry, ScanFinished, SessionStarted, Stopped
+from harness.runfolder.records.readings import PowerReading, Purpose, ThresholdFound, ThroughputReading
+
+__all__ = [
+    "RECORD_TYPES",
+    "Connected",
+    "DriftCheck",
+    "DriftOutcome",
+    "Note",
+    "PowerReading",
+    "Purpose",
+    "Recheck",
+    "Record",
+    "Recovered",
+    "Retry",
+    "ScanFinished",
+    "SessionStarted",
+    "Stopped",
+    "StoredFields",
+    "ThresholdFound",
+    "ThroughputReading",
+    "finite",
+]
+
+RECORD_TYPES: tuple[type[Record], ...] = (
+    SessionStarted,
+    Connected,
+    PowerReading,
+    ThroughputReading,
+    ThresholdFound,
+    DriftCheck,
+    Recheck,
+    Recovered,
+    ScanFinished,
+    Retry,
+    Note,
+    Stopped,
+)
