@@ -26,6 +26,7 @@ from harness.errors import BenchError, Interrupted, resume_command
 from harness.report.result_files import software_versions
 from harness.runfolder.folder import JOURNAL
 from harness.runfolder.journal import Journal, JournalContents
+from harness.runfolder.memory_copy import RunRescuedError
 from harness.runfolder.records import Note, SessionStarted, Stopped
 from harness.runfolder.resolved_plan import ResolvedPlan
 
@@ -129,7 +130,7 @@ class _BenchSession:
             except (Exception, SystemExit) as crash:
                 if journal is not None:
                     self._record_stop(journal, crash)
-                for line in self._advice():
+                for line in self._advice(run.folder):
                     crash.add_note(line)
                 raise
 
@@ -150,15 +151,15 @@ class _BenchSession:
         with contextlib.suppress(OSError):  # the journal itself may be what failed
             journal.write(Stopped("; ".join([_stop_cause(error), *self._safety_problems])))
 
-    def _advice(self) -> list[str]:
+    def _advice(self, folder: Path) -> list[str]:
         """What the operator must check by hand, and how to continue."""
-        resume = f"Every reading so far is kept. To continue: {resume_command(self._run.folder)}"
+        resume = f"Every reading so far is kept. To continue: {resume_command(folder)}"
         return [*self._safety_problems, resume]
 
     def _stop_error(self, error: BaseException) -> BenchError | Interrupted:
         """The error that tells the operator why the run stopped, and how to continue."""
-        folder = self._run.folder
-        lines = [_stop_cause(error), *self._advice()]
+        folder = error.folder if isinstance(error, RunRescuedError) else self._run.folder
+        lines = [_stop_cause(error), *self._advice(folder)]
         if isinstance(error.__cause__, LinkFault) and not isinstance(error.__cause__, ContactLost):
             lines.append(
                 "If the instrument's address has changed, add --bench with a bench file that has the new one."

@@ -11,6 +11,14 @@ from harness.formats.text import read_bytes
 from harness.runfolder.writing import sync_directory, write_whole
 
 
+class RunRescuedError(OSError):
+    """The run's own folder is lost, and the run is now in `folder`."""
+
+    def __init__(self, message: str, folder: Path) -> None:
+        super().__init__(message)
+        self.folder = folder
+
+
 class MemoryCopy:
     """The journal at `path`, and the input files beside it. The journal's writer appends to `journal`."""
 
@@ -32,7 +40,7 @@ class MemoryCopy:
     def restore(self) -> None:
         """Writes the journal again, and any input file that has gone.
 
-        If it cannot, it saves them in a temporary folder, and raises an OSError that names it.
+        If it cannot, it saves them in a temporary folder, and raises RunRescuedError.
         """
         try:
             self._set_foreign_journal_aside()
@@ -40,9 +48,10 @@ class MemoryCopy:
         except OSError as error:
             rescue_folder = Path(tempfile.mkdtemp(prefix="ota-harness-rescued-"))
             self._write_into(rescue_folder)
-            raise OSError(
+            raise RunRescuedError(
                 f"another program disturbed {self._path}, and it cannot be written again: {error}. "
-                f"The whole run is saved in {rescue_folder}: move that to a safe place, and use it instead"
+                f"The whole run is saved in {rescue_folder}: move that to a safe place soon",
+                rescue_folder,
             ) from error
 
     def _set_foreign_journal_aside(self) -> None:

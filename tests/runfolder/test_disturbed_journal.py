@@ -78,5 +78,5 @@ def test_a_run_that_cannot_be_restored_is_saved_elsewhere(lab, monkeypatch):
     with pytest.raises(harness.BenchError) as stop:
         run_disturbed(lab, monkeypatch, block_the_folder)
     (rescued,) = lab.folder.glob("ota-harness-rescued-*")
-    assert str(rescued) in str(stop.value)
+    assert str(stop.value).endswith(f"resume {rescued}")
     assert harness.resume(rescued, html=False).results[0].readings == READINGS
