@@ -10,6 +10,7 @@ Efficiency is the same sum over gain.
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -17,12 +18,13 @@ import numpy as np
 from harness.measures.base import ratio_db
 from harness.measures.gaps import GapAssessment
 from harness.measures.on_sphere import SPHERE_OPTIONS, SphereMeasure
-from harness.measures.weighting import sampling_estimator
+from harness.measures.weighting import final_weights, sampling_estimator
 from harness.quantities import EIRP, EIS, GAIN, Quantity
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE, band_share
-from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, decibels, floats
+from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, SphereError, decibels, floats
 from harness.sphere.grid import Grid
+from harness.sphere.quadrature import choose_rule
 from harness.uncertainty.budget import SYSTEMATIC, Term
 from harness.uncertainty.sampling import SamplingUncertainty
 
@@ -62,21 +64,43 @@ class Total(SphereMeasure):
         return fields
 
     def estimate_sampling(self) -> SamplingUncertainty:
-        estimator = sampling_estimator(self.layout, self.rule, self.size_wavelengths)
-        power = self.pattern.power[self.pattern.measured]
-        if self.measurement.band == WHOLE_SPHERE:
-            return estimator(power)
-        return estimator(power, band_weights=self.weights)
+        # The distance from the best rule is a term of its own, so the figure is the best rule's.
+        estimator = sampling_estimator(self.layout, self._best_rule, self.measurement.band)
+        return estimator(self.pattern.power, self.size_wavelengths)
+
+    @cached_property
+    def _best_rule(self) -> str:
+        """The best rule for the grid, or the rule in use if the best needs points that were not measured."""
+        best = choose_rule(self.layout.grid, None)
+        try:
+            self._weights_under(best)
+        except SphereError:
+            return self.rule
+        return best
+
+    def _weights_under(self, rule: str) -> Floats:
+        return final_weights(self.layout, rule, self.measurement.band, self.measurement.unreachable)
 
     def gap_effect_db(self, gaps: GapAssessment) -> float:
         return ratio_db(self.power + gaps.integral_error, self.power)
 
     def own_terms(self) -> Iterator[Term]:
         yield from super().own_terms()
-        bias_db = decibels(float(self.rule_weights.sum()) / band_share(self.measurement.band))
-        if abs(bias_db) > _ROUNDING_DB:
-            note = f"{self.rule} reads an isotropic source {bias_db:+.3f} dB off"
+        bias_db = self._rule_bias_db()
+        if _ROUNDING_DB < abs(bias_db) < math.inf:
+            if self.rule == self._best_rule:
+                note = f"{self.rule} reads an isotropic source {bias_db:+.3f} dB off"
+            else:
+                note = f"{self.rule} reads this pattern's power {bias_db:+.3f} dB from {self._best_rule}"
             yield Term("Quadrature bias", abs(bias_db), SYSTEMATIC, effect="rule-bias", note=note)
+
+    def _rule_bias_db(self) -> float:
+        """How far the total is from that of the best rule, with its weights scaled to the band's area."""
+        weights = self._weights_under(self._best_rule)
+        best = float(weights @ self.pattern.power / weights.sum()) * band_share(self.measurement.band)
+        if best <= 0:
+            return 0.0
+        return decibels(self.integral / best)
 
     @property
     def effective_points(self) -> float:

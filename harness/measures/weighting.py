@@ -1,6 +1,5 @@
 """Weights and sampling estimators, cached because every frequency of a scan needs the same ones."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
@@ -9,11 +8,11 @@ import numpy as np
 from harness.sphere.bands import WHOLE_SPHERE, Band, band_weights
 from harness.sphere.directions import Floats, Ints, Mask, SphereError, nearest
 from harness.sphere.grid import Grid
+from harness.sphere.quadrature import choose_rule
 from harness.sphere.unreachable import apply_policy
 from harness.uncertainty.sampling import SamplingEstimator
 
 _NEIGHBOURS = 6
-_SIZE_STEP = 1.02  # sizes are rounded to steps of 2 %, so that nearby frequencies share an estimator
 
 
 @dataclass(frozen=True)
@@ -65,14 +64,8 @@ def final_weights(layout: Layout, rule: str, band: Band, policy: str) -> Floats:
     return apply_policy(layout.grid, weights, layout.measured, policy)
 
 
-@lru_cache(maxsize=32)
-def _estimator(layout: Layout, rule: str, size_wavelengths: float | None) -> SamplingEstimator:
-    weights = rule_weights(layout, rule, WHOLE_SPHERE)
-    return SamplingEstimator(layout.grid, weights, layout.measured, size_wavelengths)
-
-
-def sampling_estimator(layout: Layout, rule: str, size_wavelengths: float | None) -> SamplingEstimator:
-    """The estimator for this grid and rule, and for a device of about this size."""
-    if size_wavelengths:
-        size_wavelengths = _SIZE_STEP ** round(math.log(size_wavelengths, _SIZE_STEP))
-    return _estimator(layout, rule, size_wavelengths)
+@lru_cache(maxsize=8)
+def sampling_estimator(layout: Layout, rule: str, band: Band) -> SamplingEstimator:
+    """The estimator for this grid, rule and band."""
+    areas = rule_weights(layout, choose_rule(layout.grid, None), WHOLE_SPHERE)
+    return SamplingEstimator(layout.grid, areas, rule_weights(layout, rule, band), band, layout.measured)

@@ -1,34 +1,70 @@
-"""How wrong a grid's total could be for the pattern that it measured.
+"""How wrong a grid's total could be for the pattern that it measured. docs/sampling-error.md has the method.
 
-Aliasing hides in the samples, so they alone cannot tell. Instead, many sources of the device's size,
-whose true totals are known, are sampled on the same grid. Those whose samples look like the measured
-ones give the error.
+1. `detail.py` fits the harmonics that the grid resolves. The rule's error on that fit is known exactly.
+2. What the fit leaves is the detail. It is spread over the higher degrees l, up to the k D that a source
+   of diameter D can radiate. D is the stated size, or more if the samples are too rough for that.
+3. `aliasing.py` says how much of each degree the rule adds to its total.
+4. A beam that only a few points hold is undersampled, unless it is as smooth as its size allows.
+
+A constant marked "tuned" was fitted to `tuning_antennas` in tests/benchmarks/antennas.py. The benchmark
+`sampling` checks them on other families. A "reach" is k D over the number of degrees that the grid
+resolves: most grids start to alias at a reach of 2.
 """
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 import numpy as np
 
-from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, Mask, floats, mean_spacing_deg, nearest
+from harness.sphere.bands import WHOLE_SPHERE, Band
+from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, Mask
 from harness.sphere.grid import Grid
-from harness.sphere.spectrum import band_limit
-from harness.uncertainty.fingerprint import Fingerprint, Fingerprints
-from harness.uncertainty.lookalikes import Population, sampled_sources
+from harness.uncertainty.aliasing import aliasing_by_degree, band_means
+from harness.uncertainty.detail import Detail, DetailFinder, intervals_in_theta
 
-UNDERSAMPLED_DB = 0.5
-MAX_LOOKALIKE_POINTS = 1_200
-_ORIENTATIONS = 6
-FLOOR_DB = 0.02  # the least that is ever claimed: smaller errors cannot be told apart
-# A figure too small is worse than one too large, and a cluster's samples tell less of its size than a beam's.
-_BEAM_MARGIN, _CLUSTER_MARGIN = 1.2, 1.55
-_NEIGHBOURS = 40
-_BEAMED_MEAN_SQUARE = 2.0
-_REFERENCE_WAVELENGTHS = 4.1  # the array that the standards size their grids for
-_MOST_TIMES_RESOLVED = 3.5
-_READING_SCATTER = 0.2  # so much detail may be only noise in the readings
-_MOST_TIMES_NOISE = 2.5
+UNDERSAMPLED_DB = 0.5  # a judgement: twice what TR 38.810 G.1.1 allows a grid
+FLOOR_DB = 0.02  # a judgement: the least that is ever claimed, as smaller errors cannot be told apart
+
+# Aliasing is worked out to this many times the resolved degree, and a few more for coarse grids.
+# Past that it no longer rises with the degree.
+_TIMES_RESOLVED = 3
+_EXTRA_DEGREES = 8
+_LEAST_AREA_SHARE = 0.01  # of the mean: every point takes part in the fit, even if the rule ignores it
+
+# Tuned: the reach that samples suggest is a factor times a power of each of three measures of detail.
+_APPARENT_FACTOR = 4.35
+_AMPLITUDE_EXPONENT = 0.085
+_COARSE_AMPLITUDE_EXPONENT = 0.3
+_ROUGHNESS_EXPONENT = 0.185
+_UNKNOWN_SIZE_FACTOR = 1.6  # tuned: with no stated size, the source may be this much larger than it looks
+_DISTRUST_EXPONENT = 3  # tuned: samples 26 % rougher than the size allows double the size
+
+# Tuned: the spectrum falls as (1 - l / k D)^taper. It falls faster when the detail is in a main beam.
+_LEAST_TAPER = 1.5
+_TAPER_PER_LOG_LEVEL = 2.6
+_MAX_LOG_LEVEL = 1.25
+_DEGREES_PAST_SIZE = 1.5  # tuned: strong sources at a device's very ends radiate a little past k D
+
+_ALIGNED_SHARE = (
+    0.24  # tuned: the ripples along the rings are few, so their mean square is often high by chance
+)
+
+# Tuned: the margins that make 1.96 times the figure cover the error, and limits on the aliased share.
+_MARGIN = 1.7
+_ANY_SIZE_MARGIN = 1.05
+_BEAM_MARGIN = 0.8
+_LEAST_ALIASED = 0.05
+_LEAST_ALIASED_WITHOUT_BEAM = 0.33
+
+# Tuned: a beam on fewer points than this must have less amplitude detail than its stated size allows.
+_FEW_POINTS = 8.0
+_BEAM_DETAIL_AT_REACH_2 = 0.47
+_BEAM_DETAIL_PER_REACH = 1.0
+_HARMLESS_BEAM_DETAIL = 0.1
+
+# Judgements: the user is told that the size is wrong only when noise or chance cannot be the cause.
+_CLEARLY_LARGER = 1.25
+_NOISY_AMPLITUDE_DETAIL = 0.01  # readings that scatter by 0.9 dB
 
 
 @dataclass(frozen=True)
@@ -41,135 +77,121 @@ class SamplingUncertainty:
     size_too_small: bool = False
 
 
-class _ErrorModel:
-    """Kernel ridge regression from a fingerprint to the logarithm of the look-alikes' RMS error."""
+def _apparent_reach(detail: Detail) -> float:
+    """The least reach of a source whose samples are as rough as these."""
+    return float(
+        _APPARENT_FACTOR
+        * detail.amplitude**_AMPLITUDE_EXPONENT
+        * detail.coarse_amplitude**_COARSE_AMPLITUDE_EXPONENT
+        * min(detail.roughness, 1) ** _ROUGHNESS_EXPONENT
+    )
 
-    def __init__(self, seen: Fingerprints, errors_db: Floats) -> None:
-        fingerprints, self.most_detail = seen.features, float(np.quantile(seen.detail, 0.995))
-        self._centre = fingerprints.mean(axis=0)
-        variances, axes = np.linalg.eigh(np.cov(fingerprints.T))
-        # Part way to whitening: the slope of the spectrum tells more than its variance suggests.
-        self._metric = axes / (np.maximum(variances, 0) + 0.05) ** 0.4
-        self._known = (fingerprints - self._centre) @ self._metric
-        self._landmarks = self._known[:: max(1, len(self._known) // 300)]
-        self._width = 0.5 * float(np.mean(np.sum(self._known**2, axis=1)))
-        targets = np.log(np.hypot(errors_db, FLOOR_DB))
-        self._level, self._highest = float(targets.mean()), float(targets.max())
-        design = self._kernel(self._known)
-        ridge = 0.05 * self._kernel(self._landmarks) + 1e-6 * np.eye(len(self._landmarks))
-        self._fit = np.linalg.solve(design.T @ design + ridge, design.T @ (targets - self._level))
-        self._misses = targets - self._level - design @ self._fit
 
-    def _kernel(self, places: Floats) -> Floats:
-        lengths = np.sum(places**2, axis=1)[:, None] + np.sum(self._landmarks**2, axis=1)
-        return floats(np.exp((2 * places @ self._landmarks.T - lengths) / self._width))
+def _power_detail(detail: Detail) -> float:
+    return max(detail.power, _ALIGNED_SHARE * detail.aligned)
 
-    def rms_db(self, fingerprint: Floats) -> float:
-        place = (fingerprint - self._centre) @ self._metric
-        alike = np.argsort(np.sum((self._known - place) ** 2, axis=1))[:_NEIGHBOURS]
-        predicted = min(self._level + float(self._kernel(place)[0] @ self._fit), self._highest)
-        squared = math.exp(2 * predicted) * float(np.mean(np.exp(2 * self._misses[alike])))
-        return math.sqrt(max(squared - FLOOR_DB**2, 0))
+
+def _taper(detail: Detail) -> float:
+    """How steeply the spectrum falls. A ripple d in an amplitude a is a ripple 2 a d in the power."""
+    if _power_detail(detail) <= 4 * detail.amplitude or detail.amplitude == 0:
+        return _LEAST_TAPER
+    level = _power_detail(detail) / (4 * detail.amplitude)  # the power at the detail, over the mean power
+    return _LEAST_TAPER + _TAPER_PER_LOG_LEVEL * min(math.log(level), _MAX_LOG_LEVEL)
+
+
+def _is_unresolved_beam(detail: Detail, stated_reach: float) -> bool:
+    """Whether a few points hold the power, and their neighbours do not show the shape of the beam."""
+    allowed = max(
+        _BEAM_DETAIL_AT_REACH_2 + _BEAM_DETAIL_PER_REACH * (2 - stated_reach), _HARMLESS_BEAM_DETAIL
+    )
+    found = detail.coarse_amplitude + 2 * detail.amplitude
+    return detail.effective_points < _FEW_POINTS and found > allowed
 
 
 class SamplingEstimator:
-    """For one grid, rule and device size. Building it is the cost; each pattern is then quick.
+    """For one grid, rule and band. Building it is the cost; each pattern is then quick.
 
-    `weights` are the rule's own, before any policy: the unreachable cap is a term of its own.
+    `areas` are a rule's weights for the whole sphere, and `weights` those for the band. Both are from
+    before any policy: the unreachable cap is a term of its own.
     """
 
-    def __init__(self, grid: Grid, weights: Floats, measured: Mask, size_wavelengths: float | None) -> None:
-        self._grid, self._weights, self._measured = grid, weights / weights.sum(), measured
-        # The diameter whose finest lobes repeat at the grid's spacing.
-        self._resolved_wavelengths = 1 / math.radians(mean_spacing_deg(len(grid)))
-        self._assumed_wavelengths = max(0.9 * self._resolved_wavelengths, _REFERENCE_WAVELENGTHS)
-        self._size_given = size_wavelengths is not None
-        self._size_wavelengths = size_wavelengths or self._assumed_wavelengths
-        self._models: dict[bool, _ErrorModel] = {}
+    def __init__(self, grid: Grid, areas: Floats, weights: Floats, band: Band, measured: Mask) -> None:
+        self._weights = weights / weights.sum()
+        self._used = measured if band == WHOLE_SPHERE else measured & (weights != 0)
+        areas = np.maximum(areas / areas.sum(), _LEAST_AREA_SHARE / len(grid))
+        self._finder = DetailFinder(grid, areas, self._used)
+        degree, order = self._finder.degree, self._finder.order
+        self._resolved_degrees = order + 1
+        self._intervals_in_theta = intervals_in_theta(grid)
+        self._band_means = band_means(band, degree)
 
-    @cached_property
-    def _fingerprint(self) -> Fingerprint:
-        return Fingerprint(self._grid, self._weights, self._measured)
+        highest = _TIMES_RESOLVED * degree + _EXTRA_DEGREES
+        self._degrees = np.arange(order + 1, highest + 1)
+        self._aliasing = aliasing_by_degree(grid, self._weights, band, highest)[self._degrees]
+        fitted_shares = np.where(self._degrees <= degree, (2 * order + 1) / (2 * self._degrees + 1), 0)
+        self._unfitted_shares = 1 - fitted_shares
 
-    def _model(self, beamed: bool) -> _ErrorModel:
-        if beamed not in self._models:
-            # Past a few times the resolved size the samples are as good as random, and more changes nothing.
-            size = min(self._size_wavelengths, _MOST_TIMES_RESOLVED * self._resolved_wavelengths)
-            population = Population(size, self._size_given and size == self._size_wavelengths, beamed)
-            sources = int(np.clip(160_000 / len(self._grid), 150, 900))
-            samples = sampled_sources(self._grid.vectors, population, sources, _ORIENTATIONS)
-            squares = (10 * np.log10(np.maximum(samples @ self._weights, 1e-3))) ** 2
-            typical = np.repeat(squares[:, 1:].mean(axis=1, keepdims=True), _ORIENTATIONS, axis=1)
-            typical[:, 0] = np.maximum(typical[:, 0], squares[:, 0])
-            seen = self._fingerprint(samples[..., self._measured].reshape(typical.size, -1))
-            self._models[beamed] = _ErrorModel(seen, np.sqrt(typical).ravel())
-        return self._models[beamed]
-
-    @cached_property
-    def _neighbours(self) -> tuple[np.typing.NDArray[np.intp], Floats]:
-        """For each measured point, its neighbours and their weights in a local mean."""
-        grid, used = self._grid, self._measured
-        near = nearest(grid.vectors[used], grid.vectors[used], 9)[:, 1:]
-        distances = np.linalg.norm(grid.vectors[used][near] - grid.vectors[used][:, None], axis=-1)
-        closeness = np.exp(-((distances / distances[:, 2:3]) ** 2))
-        return near, floats(closeness / closeness.sum(axis=1, keepdims=True))
-
-    def _from_roughness_db(self, power: Floats, weights: Floats) -> float:
-        """Treats what the neighbours do not predict as random. Cautious, and cheap on any grid."""
-        near, shares = self._neighbours
-        surprise = power - np.sum(power[near] * shares, axis=1)
-        return DB_PER_RELATIVE_ERROR * float(np.linalg.norm(weights * surprise) / (weights @ power))
-
-    def _resolves_the_size(self) -> bool:
-        rings = self._grid.rings
-        degree = band_limit(self._size_wavelengths)
-        return self._size_given and rings is not None and min(len(rings.counts), rings.counts.max()) > degree
-
-    def _contradicts_the_size(self, detail: float, beamed: bool) -> bool:
-        """Whether the samples hold clearly more detail than any simulated source of this size."""
-        could_be_larger = (
-            self._size_given and self._size_wavelengths < _MOST_TIMES_RESOLVED * self._resolved_wavelengths
-        )
-        return could_be_larger and detail > 1.2 * self._model(beamed).most_detail + _READING_SCATTER
-
-    @cached_property
-    def _larger(self) -> "SamplingEstimator":
-        size = max(1.5 * self._size_wavelengths, self._assumed_wavelengths)
-        return SamplingEstimator(self._grid, self._weights, self._measured, size)
-
-    def _aliases_in_theta(self) -> bool:
-        rings = self._grid.rings
-        degree = 2 * math.pi * self._size_wavelengths
-        return (
-            self._size_given
-            and rings is not None
-            and 2 * (len(rings.counts) - 1) < degree + math.cbrt(degree)
-        )
-
-    def __call__(self, power: Floats, band_weights: Floats | None = None) -> SamplingUncertainty:
-        """`power` is linear, at the measured points. Give `band_weights` for a partial sphere."""
-        weights = (self._weights if band_weights is None else band_weights)[self._measured]
-        if not weights @ power > 0:
+    def __call__(self, power: Floats, size_wavelengths: float | None) -> SamplingUncertainty:
+        """`power` is linear, at every point of the grid."""
+        power = np.where(self._used, power, 0.0)
+        if not self._weights @ power > 0:
             return SamplingUncertainty(0.0, True, "no power was measured")
-        if band_weights is not None or len(self._grid) > MAX_LOOKALIKE_POINTS:
-            standard_db = self._from_roughness_db(power, weights)
-            basis = "from the roughness of the samples, assuming that no beam falls wholly between them"
-            if band_weights is None and self._resolves_the_size():
-                standard_db, basis = min(standard_db, 0.01), "the grid resolves a source of the stated size"
-            return SamplingUncertainty(standard_db, standard_db > UNDERSAMPLED_DB, basis)
-        seen = self._fingerprint(power[None])
-        # Samples with no unresolved detail are a smooth pattern, however large the device.
-        standard_db = _MOST_TIMES_NOISE * float(seen.noise_db[0])
-        if standard_db > FLOOR_DB:
-            beamed = bool(seen.mean_square[0] > _BEAMED_MEAN_SQUARE)
-            if self._contradicts_the_size(float(seen.detail[0]), beamed):
-                return replace(self._larger(power), size_too_small=True)
-            margin = _BEAM_MARGIN if beamed else _CLUSTER_MARGIN
-            standard_db = min(standard_db, margin * self._model(beamed).rms_db(seen.features))
-        if seen.level_rings[0] and self._aliases_in_theta():
+        detail = self._finder(power)
+        stated_reach = self._reach_of(size_wavelengths, detail)
+        excess = max(_apparent_reach(detail) / stated_reach, 1)
+        size_too_small = excess > _CLEARLY_LARGER and detail.amplitude > _NOISY_AMPLITUDE_DETAIL
+
+        aliased = self._aliased_error(detail, stated_reach * excess**_DISTRUST_EXPONENT)
+        standard_db = max(DB_PER_RELATIVE_ERROR * math.hypot(aliased, self._fit_error(detail)), FLOOR_DB)
+        if _is_unresolved_beam(detail, stated_reach if size_wavelengths else math.inf):
+            basis = f"the power falls on only about {detail.effective_points:.0f} point(s)"
+            return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis, size_too_small)
+        if size_wavelengths and detail.lobes_round_z and self._aliases_in_theta(size_wavelengths):
             basis = "the pattern is the same all round z, and the rings are too few for a source this long"
-            return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis)
-        basis = f"from simulated sources up to {self._size_wavelengths:.2g} wavelengths across"
-        if not self._size_given:
-            basis += " (assumed, as no size was given)"
-        return SamplingUncertainty(max(standard_db, FLOOR_DB), standard_db > UNDERSAMPLED_DB, basis)
+            return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis, size_too_small)
+
+        if not size_wavelengths:
+            source = "a size assumed from that detail, as none was given"
+        elif size_too_small:
+            source = f"more than the stated {size_wavelengths:.3g} wavelengths"
+        else:
+            source = f"{size_wavelengths:.3g} wavelengths"
+        basis = f"from the detail in the samples, for a source of {source}"
+        return SamplingUncertainty(standard_db, standard_db > UNDERSAMPLED_DB, basis, size_too_small)
+
+    def _reach_of(self, size_wavelengths: float | None, detail: Detail) -> float:
+        if not size_wavelengths:
+            apparent = _apparent_reach(detail)
+            return max(_UNKNOWN_SIZE_FACTOR * apparent, apparent**_DISTRUST_EXPONENT, 1)
+        highest_degree = 2 * math.pi * size_wavelengths + _DEGREES_PAST_SIZE * (1 - detail.peakedness)
+        return highest_degree / self._resolved_degrees
+
+    def _aliases_in_theta(self, size_wavelengths: float) -> bool:
+        """Whether lobes could fall in step with the rings, and so look like wider ones.
+
+        N equal intervals take degree 2 N for degree 0. Past k D, a spectrum falls over (k D)^(1/3) degrees.
+        """
+        degree = 2 * math.pi * size_wavelengths
+        return 2 * self._intervals_in_theta < degree + math.cbrt(degree)
+
+    def _fit_error(self, detail: Detail) -> float:
+        """The rule's relative error on the fitted pattern, whose integral is known."""
+        return float(self._weights @ detail.fitted_power - self._band_means @ detail.fitted_series)
+
+    def _aliased_error(self, detail: Detail, reach: float) -> float:
+        """The relative standard error that the detail causes, margin included."""
+        beam = detail.peakedness**2
+        by_size = (_MARGIN + _BEAM_MARGIN * beam) * self._aliased_share(reach, _taper(detail))
+        at_any_size = (_ANY_SIZE_MARGIN + _BEAM_MARGIN * beam) * self._aliased_share(math.inf, taper=0)
+        as_noise = float(np.linalg.norm(self._weights))
+        least = (_LEAST_ALIASED + _LEAST_ALIASED_WITHOUT_BEAM * (1 - detail.peakedness)) * as_noise
+        share = min(max(by_size, least), at_any_size)
+        return share * math.sqrt(_power_detail(detail))
+
+    def _aliased_share(self, reach: float, taper: float) -> float:
+        """The RMS error for detail of RMS 1: the root of the sum of S_l Q_l."""
+        to_limit = 1 - self._degrees / (reach * self._resolved_degrees)
+        spectrum = np.maximum(to_limit, 0) ** taper
+        if not spectrum.any():
+            return 0.0
+        return math.sqrt(spectrum @ self._aliasing / (spectrum @ self._unfitted_shares))

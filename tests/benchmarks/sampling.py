@@ -1,144 +1,161 @@
-"""Whether the sampling figure is honest and tight, on patterns that played no part in tuning it."""
+"""Whether the sampling figure is safe and tight. docs/sampling-error.md holds the tables."""
 
-import subprocess
-import tempfile
+import itertools
 import time
 from dataclasses import dataclass
-from pathlib import Path
-from shutil import which
 
 import numpy as np
 
 import harness
-from harness.formats.smooth_patterns import load_pattern
-from harness.resources import CONFIGS
-from harness.sphere.directions import random_rotations
-from harness.sphere.patterns import DipoleCluster, PlanarArray
-from harness.sphere.ring_grids import constant_step
-from harness.sphere.scattered_grids import charged_particle
+from harness.sphere.bands import NAMED_BANDS, band_share
+from harness.sphere.catalogue import GRIDS
+from harness.sphere.directions import random_rotations, unit_vectors
+from harness.sphere.optimised import optimised
+from harness.sphere.patterns import PlanarArray
+from harness.sphere.ring_grids import constant_step, gauss_legendre
+from harness.sphere.scattered_grids import charged_particle, golden_spiral
+from harness.uncertainty.advice import advise
+from tests.benchmarks.antennas import tuning_antennas, validation_antennas
+
+REFERENCE_WAVELENGTHS = 4.1
+WELL_SAMPLED_DB = 0.25
+SIZE_SHARES = {"right": 1, "absent": None, "halved": 0.5}
+SQUARE_TO_AXES = np.array([np.roll(np.eye(3), shift, axis=0) for shift in range(3)])  # z along z, x and y
 
 
 @dataclass
 class Assessment:
+    """One antenna on one grid, over some orientations."""
+
     rms_db: float
     median_db: float
-    covered: float
+    missed: float  # the share outside 1.96 x sampling_db, with no flag
     flagged: float
-    slowest_s: float
+    worst_miss_db: float
 
     @property
-    def misses(self):
-        return (
-            "C" * (self.covered < 0.9)
-            + "W" * (self.median_db > max(3 * self.rms_db, 0.05))
-            + "F" * (self.rms_db < 0.1 and self.flagged > 0.05)
-        )
+    def too_wide(self):
+        return self.median_db > 3 * max(self.rms_db, 0.02)
 
 
-def assess(pattern, size_wavelengths, grid, orientations, rng):
+def band_total(pattern, rotation, band):
+    """The true total over a band: Gauss-Legendre in cos(theta), and equal steps in phi."""
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    top, bottom = np.cos(np.radians(band))
+    theta_deg = np.degrees(np.arccos(bottom + (nodes + 1) / 2 * (top - bottom)))
+    vectors = unit_vectors(*np.meshgrid(theta_deg, np.arange(0, 360, 3), indexing="ij"))
+    return pattern.power(vectors @ rotation).mean(axis=1) @ weights / 2 * band_share(band)
+
+
+def assess(pattern, size_wavelengths, grid, rotations, band=None):
     rows = []
-    for rotation in random_rotations(orientations, rng):
-        levels_db = 10 * np.log10(pattern.power(grid.vectors @ rotation) / pattern.mean_power + 1e-30)
-        began = time.perf_counter()
-        total = harness.integrate(grid.theta_deg, grid.phi_deg, levels_db, size_wavelengths=size_wavelengths)
-        rows.append((total.value, total.sampling_db, total.undersampled, time.perf_counter() - began))
-    error_db, sampling_db, flagged, took_s = np.transpose(rows)
-    covered = (np.abs(error_db) <= 1.96 * sampling_db) | (flagged > 0)
+    for rotation in rotations:
+        true = pattern.mean_power if band is None else band_total(pattern, rotation, band)
+        levels_db = 10 * np.log10(pattern.power(grid.vectors @ rotation) / true + 1e-30)
+        total = harness.integrate(
+            grid.theta_deg, grid.phi_deg, levels_db, size_wavelengths=size_wavelengths, band=band
+        )
+        rows.append((abs(total.value), total.sampling_db, total.undersampled))
+    error_db, sampling_db, flagged = np.transpose(rows)
+    missed = (error_db > 1.96 * sampling_db) & (flagged == 0)
     return Assessment(
-        float(np.sqrt(np.mean(error_db**2))),
-        float(np.median(sampling_db)),
-        *map(float, (covered.mean(), flagged.mean(), took_s.max())),
+        rms_db=float(np.sqrt(np.mean(error_db**2))),
+        median_db=float(np.median(sampling_db)),
+        missed=float(missed.mean()),
+        flagged=float(flagged.mean()),
+        worst_miss_db=float(np.max(error_db * missed)),
     )
 
 
-def solved(wires, feed):
-    """A wire antenna, in metres at a wavelength of 1 m."""
-    cards = [
-        f"GW {tag} 11 {' '.join(f'{value:.4f}' for value in ends)} 0.002" for tag, ends in enumerate(wires, 1)
-    ]
-    with tempfile.TemporaryDirectory() as folder:
-        deck, output = Path(folder, "a.nec"), Path(folder, "a.out")
-        deck.write_text(
-            "\n".join(
-                [
-                    "CM",
-                    "CE",
-                    *cards,
-                    "GE 0",
-                    "FR 0 1 0 0 299.8 0",
-                    *feed,
-                    "RP 0 61 121 1000 0 0 3 3",
-                    "EN",
-                    "",
-                ]
-            )
-        )
-        subprocess.run(["nec2c", "-i", deck, "-o", output], check=True)
-        return load_pattern(output)[0].pattern
+def _percent(shares):
+    return f"{100 * np.mean(shares):.1f}"
 
 
-def sources(rng):
-    for rows, columns in (
-        (2, 2),
-        (3, 2),
-        (4, 3),
-        (4, 4),
-        (5, 3),
-        (6, 3),
-        (8, 2),
-        (6, 5),
-        (7, 5),
-        (8, 6),
-        (8, 8),
-    ):
-        array = PlanarArray(
-            rows,
-            columns,
-            theta_width_deg=100,
-            phi_width_deg=140,
-            beams_deg=((rng.uniform(75, 105), rng.uniform(-15, 15)),),
-        )
-        yield f"{rows} x {columns} array", array, float(np.hypot(rows, columns) / 2)
-    for size in range(1, 7):
-        for count in (5, 15):
-            positions = rng.standard_normal((count, 3))
-            positions *= (
-                size
-                / 2
-                * rng.random((count, 1)) ** (1 / 3)
-                / np.linalg.norm(positions, axis=1, keepdims=True)
-            )
-            moments = rng.standard_normal((count, 3)) + 1j * rng.standard_normal((count, 3))
-            yield f"{count} dipoles", DipoleCluster(positions, moments), size
-    yield "NEC Moxon", load_pattern(CONFIGS / "antennas/moxon.out")[0].pattern, 0.4
-    if which("nec2c"):
-        halves = [0.245, 0.235, *[0.212] * 9]
-        places = [0, 0.2, *(0.4 + 0.27 * number for number in range(9))]
-        yield (
-            "NEC 11-element Yagi",
-            solved([(-h, 0, z, h, 0, z) for h, z in zip(halves, places, strict=True)], ["EX 0 2 6 0 1 0"]),
-            2.6,
-        )
-        stack = [(0, 0, 0.8 * number - 0.24, 0, 0, 0.8 * number + 0.24) for number in range(5)]
-        yield "NEC 5 stacked dipoles", solved(stack, [f"EX 0 {tag} 6 0 1 0" for tag in range(1, 6)]), 3.7
+def _false_alarms(cases):
+    """Of the well-sampled cases: the share of results flagged, and how many cases miss each target."""
+    sound = [case for case in cases if case.rms_db <= WELL_SAMPLED_DB]
+    if not sound:
+        return "none"
+    often_flagged = sum(case.flagged > 0.1 for case in sound)
+    too_wide = sum(case.too_wide for case in sound)
+    return f"{_percent([case.flagged for case in sound])} / {often_flagged} / {too_wide} of {len(sound)}"
+
+
+def _misses(cases):
+    """The share of results missed, overall and in the worst case, and how many cases exceed 10 %."""
+    shares = [case.missed for case in cases]
+    return f"{_percent(shares)} / {100 * max(shares):.0f} / {sum(share > 0.1 for share in shares)}"
+
+
+def families(antennas, rotations):
+    """A row for each family, and one for them all."""
+    grids = (constant_step(30), constant_step(15), constant_step(10), charged_particle(135))
+    results = {}
+    for antenna, grid in itertools.product(antennas, grids):
+        for column, share in SIZE_SHARES.items():
+            size = None if share is None else share * antenna.size_wavelengths
+            turned = assess(antenna.pattern, size, grid, rotations)
+            square = assess(antenna.pattern, size, grid, SQUARE_TO_AXES)
+            for family in (antenna.family, "all"):
+                results.setdefault(family, {}).setdefault(column, []).append(turned)
+                results[family].setdefault("square", []).append(square)
+
+    print("\n| Family | Cases | Size right | Absent | Halved | Square | Worst, dB | Well sampled |")
+    print("|---" * 8 + "|")
+    for family in sorted(results, key=lambda name: name == "all"):
+        columns = results[family]
+        cells = [family, str(len(columns["right"])), *(_misses(columns[name]) for name in SIZE_SHARES)]
+        cells.append(_percent([case.missed for case in columns["square"]]))
+        cells.append(f"{max(case.worst_miss_db for cases in columns.values() for case in cases):.1f}")
+        print("|", " | ".join([*cells, _false_alarms(columns["right"])]), "|")
+
+
+def _print_case(name, case):
+    print(
+        f"| {name} | {case.rms_db:.3f} | {case.median_db:.3f} "
+        f"| {_percent(case.missed)} | {_percent(case.flagged)} |"
+    )
+
+
+def reference_array(rotations):
+    array = PlanarArray()
+    grids = {
+        "15 degrees": constant_step(15),
+        "12 x 19": constant_step(latitudes=12, longitudes=19),
+        "135 charged particles": charged_particle(135),
+        "140 charged particles": charged_particle(140),
+        "150 on a spiral": golden_spiral(150),
+        "122 optimised": optimised(122, array),
+    }
+    for advice in advise(REFERENCE_WAVELENGTHS, WELL_SAMPLED_DB):
+        options = dict(advice.grid)
+        kind = options.pop("type")
+        grids[f"Advised {kind}, {advice.points} points"] = GRIDS[kind](**options)
+
+    print("\n| Grid | RMS error, dB | Median figure, dB | Missed, % | Flagged, % |\n" + "|---" * 5 + "|")
+    for name, grid in grids.items():
+        _print_case(name, assess(array, REFERENCE_WAVELENGTHS, grid, rotations))
+    for name, band in itertools.product(list(grids)[:3:2], ("upper-hemisphere", "near-horizon-30")):
+        case = assess(array, REFERENCE_WAVELENGTHS, grids[name], rotations, NAMED_BANDS[band])
+        _print_case(f"{name}, {band}", case)
+
+
+def speed():
+    """Through `harness.integrate`, so placing the points and comparing the rules are included."""
+    print("\n| Points | First pattern, s | Each further one, s |\n|---|---|---|")
+    for grid in (constant_step(12), gauss_legendre(36), constant_step(1), golden_spiral(20_000)):
+        levels_db = 10 * np.log10(PlanarArray().power(grid.vectors) + 1e-30)
+        took_s = []
+        for _ in range(2):
+            began = time.process_time()
+            harness.integrate(grid.theta_deg, grid.phi_deg, levels_db)
+            took_s.append(time.process_time() - began)
+        print(f"| {len(grid):,}, {grid.description} | {took_s[0]:.2f} | {took_s[1]:.3f} |")
 
 
 def main():
-    rng, cases = np.random.default_rng(2027), []
-    grids = {
-        "15 degrees": constant_step(15),
-        "30 degrees": constant_step(30),
-        "140 points": charged_particle(140),
-    }
-    print("| Source | Size |", " | ".join(grids), "|\n|---|---|---|---|---|")
-    for name, pattern, size in sources(rng):
-        row = [assess(pattern, size, grid, 300, rng) for grid in grids.values()]
-        cells = (
-            f"{a.rms_db:.3f} / {a.median_db:.3f} / {100 * a.covered:.0f} / {100 * a.flagged:.0f}"
-            + f" **{a.misses}**" * bool(a.misses)
-            for a in row
-        )
-        print(f"| {name} | {size:.1f} |", " | ".join(cells), "|", flush=True)
-        cases += row
-    print(f"{sum(not case.misses for case in cases)} of {len(cases)} cases meet all three targets;")
-    print(f"the slowest pattern took {max(case.slowest_s for case in cases):.2f} s")
+    rotations = random_rotations(300, np.random.default_rng(2027))
+    reference_array(rotations)
+    families(validation_antennas(), rotations[:50])
+    families(tuning_antennas(), rotations[:50])
+    speed()
