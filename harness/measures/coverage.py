@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from harness.measures.base import ratio_db
-from harness.measures.gaps import GapAssessment
 from harness.measures.on_sphere import SPHERE_OPTIONS, SphereMeasure
 from harness.quantities import EIRP, EIS, GAIN, QUANTITIES
 from harness.runfolder.resolved_plan import Measurement
@@ -58,7 +57,3 @@ class Coverage(SphereMeasure):
             undersampled=standard_db > UNDERSAMPLED_DB,
             basis="from the cells on the percentile's contour",
         )
-
-    def gap_effect_db(self, gaps: GapAssessment) -> float:
-        """The gaps may lie wholly above the result or wholly below: half their area either way."""
-        return self._effect_of_area_db(gaps.share / 2)

@@ -1,110 +1,108 @@
 """How much power could lie where the positioner cannot go.
 
-Nothing was measured there, so every figure here is a judgement, tuned on arrays that point into a cap.
+Each gap holds between no power and a ceiling. The ceiling is the strongest point of the gap's edge, or for
+a polar cap the highest of the models in `harness.measures.caps`. A measure works out its result at both
+ends, and the larger change is its uncertainty term.
 """
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from harness.measures.caps import NOTHING, Cap, Ceiling
 from harness.measures.pattern import MeasuredPattern
-from harness.sphere.directions import Floats, Mask, mean_spacing_deg
-from harness.sphere.unreachable import Gap, edge_points, gaps, missing_share
+from harness.sphere.directions import Floats, Mask, linear, mean_spacing_deg
+from harness.sphere.unreachable import Gap, gaps, missing_share
 
-_MOST_GROWTH = 30.0  # an extrapolated trend is never taken to rise by more than about 15 dB
-_WIDE_CAP_DEG = 20.0  # a cap of a larger radius can hold a whole beam
-_HIDDEN_BEAM_OVER_SIDE_LOBE = 8.0  # the cap's mean, if it holds a beam 13 dB above its side lobes
-_TELLING_SHARE = 0.25  # an error of this share of the integral (1 dB) means that a beam is missing
+# Judgements, which `python -m tests.benchmarks caps` checks.
+_BEAM_OVER_MEAN = 2.5  # less is no beam: a dipole's peak is 1.6 times its mean, and a patch's 4 or more
+_BEAM_SHARE_OF_PEAK = linear(-1.0)  # a gap that cannot come this near the best point holds only a flank
+_TELLING_SHARE = 0.12  # gaps that cannot add this share (0.5 dB) to the measured power hold no beam of note
+_SKIRT_SHARE_OF_PEAK = linear(-6.0)  # an edge this near the best point may be the skirt of a beam
+_RISE_PAST_EDGE = linear(3.0)  # of a beam that is cut off by a limit in phi
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GapAssessment:
     """What the measured points suggest of all the gaps together."""
 
     share: float  # of the area
-    integral_error: float  # how far the sum of weight x power could be from the policy's
-    highest_power: float  # the most that is plausible in any gap
+    weights: Floats  # the rule's, with an area for each missing point
+    most_power: Floats  # the pattern, with every gap at its ceiling
+    highest_power: float  # in any one direction of any gap
+    highest_separate_beam: float  # the same, but only of a beam whose skirt was not measured
     holds_beam: bool
 
 
-def _extrapolate_into_cap(pattern: MeasuredPattern, gap: Gap) -> float:
-    """The edge's mean, rising into the cap at the rate in dB per degree at which it rose to the edge."""
-    grid = pattern.grid
-    edge_power = float(pattern.power[gap.edge].mean())
-    inner = pattern.measured & ~gap.edge
-    if not inner.any():
-        return edge_power
-    edge_deg = grid.theta_deg[gap.edge].mean()
-    gap_deg = grid.theta_deg[gap.missing].mean()
-    before_edge = edge_points(grid, inner, south=bool(gap_deg > edge_deg))
-    before_power = pattern.power[before_edge].mean()
-    run_deg = abs(edge_deg - grid.theta_deg[before_edge].mean())
-    if run_deg == 0 or not 0 < before_power < edge_power:
-        return edge_power
-    log_growth = math.log(edge_power / before_power) * abs(gap_deg - edge_deg) / run_deg
-    return edge_power * math.exp(min(log_growth, math.log(_MOST_GROWTH)))
+def _is_polar_cap(pattern: MeasuredPattern, gap: Gap) -> bool:
+    measured_deg = pattern.grid.theta_deg[pattern.measured]
+    missing_deg = pattern.grid.theta_deg[gap.missing]
+    return bool(missing_deg.min() > measured_deg.max() or missing_deg.max() < measured_deg.min())
 
 
-def _hidden_beam_power(pattern: MeasuredPattern, gap: Gap, mean_power: float) -> float:
-    """The mean power of a wide cap that holds a whole beam, if side lobes round it suggest one; else 0."""
-    power = pattern.power
-    theta_deg = pattern.grid.theta_deg
-    from_pole_deg = theta_deg if theta_deg[gap.missing].mean() < 90 else 180 - theta_deg
-    radius_deg = float(from_pole_deg[pattern.measured].min())
-    is_wide_cap = from_pole_deg[gap.missing].max() < radius_deg and radius_deg > _WIDE_CAP_DEG
-    near_equator = pattern.measured & (np.abs(theta_deg - 90) <= 30)
-    has_lobes = power.max() > 4 * mean_power
-    if not (is_wide_cap and near_equator.any() and has_lobes):
-        return 0.0
-    side_lobe = float(power[pattern.measured & (from_pole_deg <= 1.8 * radius_deg)].max())
-    if side_lobe <= 2 * power[near_equator].mean():
-        return 0.0
-    edge_is_in_a_null = power[gap.edge].max() < side_lobe / 2
-    return side_lobe * (_HIDDEN_BEAM_OVER_SIDE_LOBE if edge_is_in_a_null else 2)
+def _highest(*ceilings: Ceiling) -> Ceiling:
+    return Ceiling(max(one.mean for one in ceilings), max(one.peak for one in ceilings))
 
 
-def _beam_lies_on_edge(pattern: MeasuredPattern, gap: Gap, mean_power: float) -> bool:
-    edge = pattern.power[gap.edge]
-    holds_the_peak = edge.max() >= 0.8 * pattern.power.max() and edge.max() > 3 * mean_power
-    return bool(holds_the_peak or edge.mean() > 2 * mean_power)
+class _Ceilings(NamedTuple):
+    """The most that one gap may hold, on each of three grounds."""
+
+    edge: Ceiling  # as much everywhere as the best point of its edge
+    skirt: Ceiling  # the rest of a beam whose skirt was measured
+    separate: Ceiling  # a beam of which no part was measured
 
 
-def assess_gaps(
-    pattern: MeasuredPattern, rule_weights: Floats, weights: Floats, in_area: Mask, policy: str
-) -> GapAssessment | None:
-    """None if every point of the area was measured. `weights` are those after the policy."""
+def _ceilings(pattern: MeasuredPattern, gap: Gap, areas: Floats, has_beam: bool) -> _Ceilings:
+    edge_power = float(pattern.power[gap.edge].max())
+    best_power = float(pattern.power.max())
+    edge = Ceiling(edge_power, edge_power)
+    # A weak edge is a side lobe, whose rise out of the null before it is no guide to the gap.
+    is_skirt = edge_power >= _SKIRT_SHARE_OF_PEAK * best_power
+    if not _is_polar_cap(pattern, gap):
+        rise = _RISE_PAST_EDGE if has_beam and edge_power == best_power else 1.0
+        return _Ceilings(edge, Ceiling(edge_power, rise * edge_power) if is_skirt else NOTHING, NOTHING)
+    cap = Cap(pattern, gap, areas)
+    return _Ceilings(
+        edge, cap.skirt() if is_skirt else NOTHING, _highest(cap.behind_side_lobes(), cap.mirrored())
+    )
+
+
+def assess_gaps(pattern: MeasuredPattern, rule_weights: Floats, in_area: Mask) -> GapAssessment | None:
+    """None if every point of the area was measured."""
     found = list(gaps(pattern.grid, pattern.measured, in_area))
     if not found:
         return None
-    integral = float(weights @ pattern.power)
-    mean_power = integral / float(weights.sum())
     # sin-theta gives a pole no weight, but it still stands for a cap half a spacing in radius.
-    pole_area = math.sin(math.radians(mean_spacing_deg(len(weights)) / 4)) ** 2
+    pole_area = math.sin(math.radians(mean_spacing_deg(len(rule_weights)) / 4)) ** 2
+    areas = np.where(rule_weights == 0, pole_area, np.abs(rule_weights))
+    missing = in_area & ~pattern.measured
+    measured_sum = float(rule_weights @ pattern.power)
+    mean_power = measured_sum / float(rule_weights[pattern.measured].sum())
+    best_power = float(pattern.power.max())
 
-    integral_error = 0.0
+    most_power = pattern.power.copy()
     highest_power = 0.0
+    highest_separate_beam = 0.0
+    beam_sum = 0.0  # of area x power, over the gaps that may hold a beam
     for gap in found:
-        area = float(np.abs(rule_weights[gap.missing]).sum())
-        filled_power = mean_power if policy == "renormalise" else float(pattern.power[gap.edge].mean())
-        if area == 0:
-            area = pole_area
-            filled_power = 0.0
-        plausible_power = max(
-            float(pattern.power[gap.edge].max()),
-            _extrapolate_into_cap(pattern, gap),
-            _hidden_beam_power(pattern, gap, mean_power),
-        )
-        # The truth lies between no power and the plausible power.
-        integral_error += area * max(plausible_power - filled_power, filled_power)
-        highest_power = max(highest_power, plausible_power)
+        ceilings = _ceilings(pattern, gap, areas, has_beam=best_power > _BEAM_OVER_MEAN * mean_power)
+        ceiling = _highest(*ceilings)
+        most_power[gap.missing] = ceiling.mean
+        highest_power = max(highest_power, ceiling.peak)
+        highest_separate_beam = max(highest_separate_beam, ceilings.separate.peak)
+        beam_mean = max(ceilings.skirt.mean, ceilings.separate.mean)
+        if beam_mean > _BEAM_OVER_MEAN * mean_power:
+            beam_sum += float(areas[gap.missing].sum()) * beam_mean
 
-    # There are at most two caps. A limit in phi leaves many small gaps, which are judged only together.
-    on_an_edge = len(found) <= 2 and any(_beam_lies_on_edge(pattern, gap, mean_power) for gap in found)
-    much_is_missing = integral_error > _TELLING_SHARE * integral and highest_power > 3 * mean_power
+    may_hold_the_peak = highest_power > _BEAM_SHARE_OF_PEAK * best_power
+    may_hold_much = beam_sum > _TELLING_SHARE * measured_sum
     return GapAssessment(
         share=missing_share(rule_weights, pattern.measured),
-        integral_error=integral_error,
+        weights=np.where(missing, areas, rule_weights),
+        most_power=most_power,
         highest_power=highest_power,
-        holds_beam=on_an_edge or much_is_missing,
+        highest_separate_beam=highest_separate_beam,
+        holds_beam=may_hold_the_peak and may_hold_much,
     )

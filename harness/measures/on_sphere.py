@@ -10,9 +10,10 @@ import numpy as np
 
 from harness.formats.pattern_files import place_samples
 from harness.formats.pattern_samples import ReadOptions, Samples
-from harness.measures.base import Measure, Selection
+from harness.measures.base import Measure, Selection, ratio_db
 from harness.measures.file_warnings import sphere_warnings
 from harness.measures.gaps import GapAssessment, assess_gaps
+from harness.measures.summit import Summit
 from harness.measures.weighting import Layout, final_weights, layout_of, rule_weights
 from harness.runfolder.resolved_plan import Measurement
 from harness.sphere.bands import WHOLE_SPHERE, Band, band_weights
@@ -31,6 +32,7 @@ _CELL_RULES = ("jacobian", "jacobian-4pi", "voronoi")
 _MOST_POINTS_FOR_CELL_RULES = 5_000
 
 _USUAL_STEPS_DEG = (1, 2, 3, 4, 5, 6, 7.5, 10, 12, 15, 20, 30)
+_NOTABLE_SHORTFALL_DB = 0.5  # what TS 38.521-2 M.2.1 allows a beam peak
 _LEAST_REFINEMENT = 1.5  # a grid that is only a little finer is not worth a second scan
 
 
@@ -129,17 +131,32 @@ class SphereMeasure(Measure):
     @cached_property
     def gaps(self) -> GapAssessment | None:
         """What could lie where the positioner cannot go; None if it reached every point."""
-        return assess_gaps(
-            self.pattern, self.rule_weights, self.weights, self.in_area, self.measurement.unreachable
-        )
+        return assess_gaps(self.pattern, self.rule_weights, self.in_area)
 
     @property
     def beam_in_gap(self) -> bool:
         return self.gaps is not None and self.gaps.holds_beam
 
-    @abstractmethod
     def gap_effect_db(self, gaps: GapAssessment) -> float:
-        """How far the power in the gaps could move the result."""
+        """How far the result moves if the gaps hold no power, or the most that they may."""
+        least = self.reduce_with(self.pattern.power, gaps.weights)
+        most = self.reduce_with(gaps.most_power, gaps.weights)
+        return max(ratio_db(self.power, least), ratio_db(most, self.power), 0.0)
+
+    @cached_property
+    def summit(self) -> Summit:
+        """The shape of the pattern round its best point."""
+        return Summit(self.pattern, self.searched, self.rule_weights)
+
+    def warnings(self) -> Iterator[str]:
+        """Says so if the peak, gain and directivity that stand beside the result may be too low."""
+        shortfall_db = self.summit.grid_shortfall_db(self.summit.beamwidth_deg)
+        if shortfall_db > _NOTABLE_SHORTFALL_DB:
+            yield (
+                "The peak, and any directivity or gain, is that of the best grid point. The beam is narrow "
+                f"for this grid, so the true peak may be better by {shortfall_db:.1f} dB or more. "
+                "A beam-peak result, or a finer grid, gives the true peak"
+            )
 
     def finer_points_advice(self) -> str:
         needed_deg = mean_spacing_deg(len(self.pattern.grid)) / _LEAST_REFINEMENT

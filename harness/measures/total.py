@@ -15,8 +15,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from harness.measures.base import ratio_db
-from harness.measures.gaps import GapAssessment
 from harness.measures.on_sphere import SPHERE_OPTIONS, SphereMeasure
 from harness.measures.weighting import final_weights, sampling_estimator
 from harness.quantities import EIRP, EIS, GAIN, Quantity
@@ -80,9 +78,6 @@ class Total(SphereMeasure):
 
     def _weights_under(self, rule: str) -> Floats:
         return final_weights(self.layout, rule, self.measurement.band, self.measurement.unreachable)
-
-    def gap_effect_db(self, gaps: GapAssessment) -> float:
-        return ratio_db(self.power + gaps.integral_error, self.power)
 
     def own_terms(self) -> Iterator[Term]:
         yield from super().own_terms()
