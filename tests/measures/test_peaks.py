@@ -9,6 +9,7 @@ from harness.measures.beam_peak import BeamPeak
 from harness.sphere.directions import decibels, unit_vectors
 from harness.sphere.peak_search import search_peak
 from harness.sphere.ring_grids import constant_step
+from harness.sphere.scattered_grids import charged_particle
 from tests.beams import aimed, array, dipole, dish, measure_of, patch
 
 
@@ -62,3 +63,11 @@ def test_a_broad_pattern_has_no_caveat_on_a_coarse_grid(antenna):
         assert not list(
             measure_of("trp", aimed(antenna, *aim_deg), constant_step(30), (0, 180), 4).warnings()
         )
+
+
+def test_the_coverage_of_a_smooth_pattern_is_covered_and_not_flagged():
+    for aim_deg in aims_deg(5):
+        measure = measure_of("coverage", aimed(patch, *aim_deg), charged_particle(140))
+        error_db = abs(decibels(measure.power * 16))  # the median is at 90 degrees from the beam: (1 / 2)^4
+        assert not measure.sampling.undersampled
+        assert error_db <= 1.96 * measure.sampling.standard_db
