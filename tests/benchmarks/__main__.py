@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-NAMES = ("speed", "scaling", "chamber", "grids", "sampling", "honesty", "soak", "fuzz")
+NAMES = ("speed", "scaling", "chamber", "grids", "sampling", "caps", "peaks", "honesty", "soak", "fuzz")
 
 for name in sys.argv[1:] or NAMES:
     print(f"\n== {name}", flush=True)

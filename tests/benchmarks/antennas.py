@@ -154,18 +154,18 @@ def _wire_antennas():
         half_lengths = [0.245, 0.235, *[0.212] * (elements - 2)]
         places = [0, 0.2, *(0.4 + 0.27 * number for number in range(elements - 2))]
         wires = [(-half, 0, z, half, 0, z) for half, z in zip(half_lengths, places, strict=True)]
-        yield Antenna("NEC Yagi", f"{elements} elements", _solved(wires, [2]), np.hypot(places[-1], 0.49))
+        yield Antenna("NEC Yagi", f"{elements} elements", solved(wires, [2]), np.hypot(places[-1], 0.49))
     for count in (3, 5, 9):
         wires = [(0, 0, 0.8 * number - 0.24, 0, 0, 0.8 * number + 0.24) for number in range(count)]
         yield Antenna(
-            "NEC collinear", f"{count} dipoles", _solved(wires, range(1, count + 1)), 0.8 * count - 0.32
+            "NEC collinear", f"{count} dipoles", solved(wires, range(1, count + 1)), 0.8 * count - 0.32
         )
     for length in (2.5, 5.5):
         wires = [(0, 0, 0.5 * number, 0, 0, 0.5 * number + 0.5) for number in range(round(2 * length))]
-        yield Antenna("NEC long wire", f"{length} long", _solved(wires, [1]), length)
+        yield Antenna("NEC long wire", f"{length} long", solved(wires, [1]), length)
 
 
-def _solved(wires, fed_wires):
+def solved(wires, fed_wires):
     """The pattern of straight wires, given by their ends in wavelengths, and fed at their centres."""
     cards = ["CM", "CE"]
     for tag, ends in enumerate(wires, 1):
