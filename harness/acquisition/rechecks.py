@@ -11,7 +11,7 @@ import numpy as np
 
 from harness.acquisition.methods.method import Sampler
 from harness.quantities import POLARISATIONS
-from harness.runfolder.records import Purpose, Recheck
+from harness.runfolder.records import DriftOutcome, Purpose, Recheck
 from harness.runfolder.sample import SampleKey
 from harness.sphere.directions import Direction, Floats, Ints, decibels, floats, unit_vectors
 from harness.sphere.outliers import NEIGHBOURS, dip_depths, neighbours_of, spike_heights
@@ -33,6 +33,9 @@ def _neighbours(directions: tuple[Direction, ...]) -> Ints:
 
 def recheck_outliers(sampler: Sampler) -> None:
     """Measures the scan's most telling spikes and dips again, and replaces those that prove wrong."""
+    checks = [check for check in sampler.history.checks if check.scan == sampler.number]
+    if any(check.outcome is DriftOutcome.DRIFTED for check in checks):
+        return  # the device has changed, so a new reading is no test of an old one
     for finder in (spike_heights, dip_depths):
         agreements = 0
         for key in _outliers(sampler, finder):

@@ -47,6 +47,9 @@ def dip_depths(parts: Floats, neighbours: Ints) -> Floats:
     has_live_neighbour = is_live[neighbours].any(axis=1, keepdims=True)
     is_ignored = has_live_neighbour & ~is_live[neighbours]
     expected = np.nanmedian(np.where(is_ignored, np.nan, parts[neighbours]), axis=1)
-    missing = np.where(~is_live & (expected > floor) & (expected > linear(_DIP_DB) * parts), expected, 0.0)
+    is_dip = ~is_live & (expected > floor) & (expected > linear(_DIP_DB) * parts)
+    # In a null of one polarisation the power is usually in the other, and then nothing is missing.
+    total_shortfall = (expected - parts).sum(axis=1, keepdims=True)
+    missing = np.where(is_dip, np.clip(total_shortfall, 0, expected), 0.0)
     matters = missing.sum() > _TELLING_DIPS_SHARE * parts.sum() or missing.max() > parts.max() / 2
     return floats(missing / parts.sum() if matters else np.zeros_like(parts))

@@ -197,3 +197,8 @@ def test_a_receiver_at_the_top_of_its_range():
 def test_a_dead_device_on_two_receivers_with_different_floors():
     floors = np.tile([1e-3, 2e-3], (len(GRID), 1))
     assert doubts_of(floors, two_receivers=True) == {"no-signal"}
+
+
+def test_a_smooth_pattern_costs_no_rechecks(lab):
+    """A tilted dipole has nulls in each polarisation, where the other has all the power."""
+    assert not journal(lab.run().folder, "recheck")
