@@ -184,6 +184,8 @@ def sim(
 
 
 def _wait_for_ctrl_c() -> None:
-    with contextlib.suppress(KeyboardInterrupt):
+    from harness.acquisition.interrupts import stopping_at_once
+
+    with contextlib.suppress(KeyboardInterrupt), stopping_at_once():
         while True:
             time.sleep(0.2)
