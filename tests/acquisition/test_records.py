@@ -46,6 +46,10 @@ EXAMPLES = [
         ),
         f'"event":"check",{PLACE},"power":3.0,"change_db":-0.5,"spread_db":0.1,"outcome":"steady"',
     ),
+    (
+        records.Recheck(KEY, excess_db=20.0, agreed=False),
+        f'"event":"recheck",{STORED_KEY},"excess_db":20.0,"agreed":false',
+    ),
     (records.Recovered(), '"event":"recovered"'),
     (records.ScanFinished(scan=1), '"event":"finished","scan":1'),
     (

@@ -64,7 +64,8 @@ def test_a_device_that_hangs_up_when_idle_gets_every_command(lab):
         plan = {"grid": COARSE, "frequencies": ["2 GHz", "3 GHz"], "sweep": "per-sphere"}
         lab.run(plan, simulate=False, dut=dut, **chamber.bench)
         chamber.wait_until_closed()
-    assert heard == ["tx off", "tx freq 2000000", "tx on", "tx freq 3000000", "tx on", "tx off"]
+    first = ["tx freq 2000000", "tx on"]  # the last drift check returns to it
+    assert heard == ["tx off", *first, "tx freq 3000000", "tx on", *first, "tx off"]
 
 
 def test_a_dead_instrument_is_found_before_anything_moves(lab):
