@@ -5,6 +5,7 @@ from importlib import import_module
 
 NAMES = ("speed", "scaling", "chamber", "grids", "sampling", "caps", "peaks", "honesty", "soak", "fuzz")
 
-for name in sys.argv[1:] or NAMES:
-    print(f"\n== {name}", flush=True)
-    import_module(f"tests.benchmarks.{name}").main()
+if __name__ == "__main__":  # on Windows, each worker process imports this file
+    for name in sys.argv[1:] or NAMES:
+        print(f"\n== {name}", flush=True)
+        import_module(f"tests.benchmarks.{name}").main()

@@ -19,10 +19,12 @@ from scipy.special import j1
 
 import harness
 from harness.config.grid_settings import GridSettings, PatternSettings
+from harness.sphere.directions import orientation_matrix, unit_vectors
 from harness.sphere.patterns import MODELS, Pattern
 from harness.sphere.quadrature import weights_of
 from harness.sphere.unreachable import apply_policy
 from harness.uncertainty.study import total_errors, true_peak
+from tests.benchmarks.measuring import on_every_core
 from tests.support import TEMPLATES, TESTER, Lab, instrument, positioner
 
 TRUE_TRP_DBM = 20.0
@@ -30,6 +32,7 @@ TRUE_TRS_DBM = -100.0
 FREQUENCY_HZ = 3e9
 WAVELENGTH_M = 299_792_458 / FREQUENCY_HZ
 WELL_SAMPLED_DB = 0.1  # the grid's true RMS error for the device, over orientations
+BEAM_DIRECTIVITY = 3  # 5 dBi
 FOR_EVER = 10_000
 
 GRIDS = (
@@ -130,6 +133,17 @@ def true_value(device, measure):
     return TRUE_TRS_DBM if measure == "trs" else TRUE_TRP_DBM
 
 
+def beam_is_out_of_reach(device, orientation, theta_max_deg):
+    """Whether a directive device has half of its peak power in the cap. A doubt is then no false alarm."""
+    model = model_of(device)
+    peak = model.mean_power * 10 ** ((true_value(device, "beam-peak") - TRUE_TRP_DBM) / 10)
+    if theta_max_deg == 180 or peak < BEAM_DIRECTIVITY * model.mean_power:
+        return False
+    theta_deg, phi_deg = np.meshgrid(np.linspace(theta_max_deg, 180, 16), np.arange(0, 360, 5))
+    cap = unit_vectors(theta_deg.ravel(), phi_deg.ravel()) @ orientation_matrix(orientation)
+    return model.power(cap).max() >= peak / 2
+
+
 @dataclass(frozen=True)
 class Trial:
     """`excess_db` is how far the truth is outside the stated uncertainty; None unless the run exits 0."""
@@ -137,6 +151,7 @@ class Trial:
     seed: int
     fault: str
     well_sampled: bool
+    size_stated: bool
     doubts: tuple[str, ...]
     excess_db: float | None
     description: str
@@ -180,15 +195,17 @@ def run_trial(folder, seed):
     }
     device_key = tuple(device.items())
     well_sampled = true_rms_db(device_key, grid_number, theta_max_deg) <= WELL_SAMPLED_DB
-    description = f"{plan} {simulation}"
+    well_sampled = well_sampled and not beam_is_out_of_reach(device_key, orientation, theta_max_deg)
+    known = (seed, fault, well_sampled, "dut" in plan)
+    description = f"{plan} {simulation} theta up to {theta_max_deg}"
     try:
         result = Lab(folder).one(plan, **bench)
     except harness.BenchError:
-        return Trial(seed, fault, well_sampled, ("stopped",), None, description)
+        return Trial(*known, ("stopped",), None, description)
     excess_db = None
     if result.verdict == "pass":
         excess_db = abs(result.value - true_value(device_key, measure)) - result.uncertainty.expanded_db
-    return Trial(seed, fault, well_sampled, tuple(one.code for one in result.doubts), excess_db, description)
+    return Trial(*known, tuple(one.code for one in result.doubts), excess_db, description)
 
 
 def trial(seed):
@@ -210,17 +227,21 @@ def report(trials):
         share = outside / max(len(excesses_db), 1)
         worst_db = max([0.0, *excesses_db])
         print(f"{fault:13} {len(own):5} {len(excesses_db):7} {outside:26} ({share:5.1%}) {worst_db:8.2f} dB")
-    sound = [one for one in by_fault["none"] if one.well_sampled]
-    doubted = [one for one in sound if one.doubts]
     print("Target: at most 5 % of those with exit 0 are outside, and none by more than 3 dB")
-    print(f"Fault-free, well-sampled runs with a doubt: {len(doubted)} of {len(sound)}", end=" ")
-    print(f"({len(doubted) / len(sound):.1%}; target: at most 1 %)")
+    sound = [one for one in by_fault["none"] if one.well_sampled]
+    show_false_alarms("Fault-free, well-sampled runs with a doubt (target: at most 1 %)", sound)
+    show_false_alarms("  with the size stated", [one for one in sound if one.size_stated])
+    show_false_alarms("  with no size", [one for one in sound if not one.size_stated])
+
+
+def show_false_alarms(label, sound):
+    doubted = sum(bool(one.doubts) for one in sound)
+    print(f"{label}: {doubted} of {len(sound)} ({doubted / max(len(sound), 1):.1%})")
 
 
 def main(runs=2000, first_seed=0):
     trials = []
-    for seed in range(first_seed, first_seed + runs):
-        one = trial(seed)
+    for one in on_every_core(trial, range(first_seed, first_seed + runs)):
         trials.append(one)
         if (one.excess_db or 0) > 0.3 or (one.fault == "none" and one.well_sampled and one.doubts):
             print(one, file=sys.stderr, flush=True)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 _REPORTING_MEMORY = """
 import atexit, re, runpy, sys
@@ -37,3 +38,9 @@ def command(*arguments, cwd=None, repeats=3, status=0):
 
 def show(what, figure, target=""):
     print(f"{what:72} {figure}" + f"   (target: {target})" * bool(target), flush=True)
+
+
+def on_every_core(trial, seeds):
+    """Yields `trial(seed)` for each seed, in order."""
+    with ProcessPoolExecutor() as pool:
+        yield from pool.map(trial, seeds, chunksize=5)
