@@ -73,6 +73,8 @@ def missing_ring(theta_deg: Floats) -> tuple[float, float] | None:
     if len(clusters) < _MIN_RINGS_TO_COMPARE or len(theta_deg) < _MIN_ROWS_PER_RING * len(clusters):
         return None
     gaps_deg = floats([below[0] - above[-1] for above, below in itertools.pairwise(clusters)])
+    if max(cluster[-1] - cluster[0] for cluster in clusters) > max(gaps_deg.max(), 2 * _MAX_JITTER_DEG):
+        return None  # thicker than the gaps between them, so these are scattered points and no rings
     next_gaps_deg = np.append(gaps_deg[1:], 0)
     previous_gaps_deg = np.insert(gaps_deg[:-1], 0, 0)
     beside_deg = np.maximum(next_gaps_deg, previous_gaps_deg)
