@@ -39,6 +39,7 @@ class Detail:
     peakedness: float  # 1 - mean^2 / mean square of the power: 0 if isotropic, near 1 for a beam
     lobes_round_z: bool  # the pattern has lobes in theta, and is the same all round z
     effective_points: float  # (sum w p)^2 / sum (w p)^2
+    rough_points: float  # the same count for the squares of what the coarser fit leaves: few for a spike
     fitted_power: Floats  # at every point of the grid
     fitted_series: Floats  # its mean round z, as a Legendre series in cos(theta)
 
@@ -64,6 +65,12 @@ def resolved_degree_and_order(grid: Grid, areas: Floats) -> tuple[int, int]:
     if in_theta > _FINER_IN_THETA * order + 1:
         return in_theta, order
     return order, order
+
+
+def _effective_count(parts: Floats) -> float:
+    """Kish's effective sample size: how many equal parts would be as concentrated as these."""
+    squares = float(parts @ parts)
+    return float(parts.sum()) ** 2 / squares if squares > 0 else len(parts)
 
 
 class _RingRipples:
@@ -138,16 +145,18 @@ class DetailFinder:
         squared_weights = weights**2
         unfitted = float(squared_weights @ (power - fitted_power) ** 2 / squared_weights.sum())
         ripples = 0.0 if self._ripples is None else self._ripples.mean_square(power)
-        coarse_amplitude = self._unfitted(self._coarse_fit, amplitude)
+        rough_parts = self._unfitted(self._coarse_fit, amplitude)
+        coarse_amplitude = float(rough_parts.sum())
         return Detail(
             power=min(unfitted / max(self._fit.unfitted_share, _MIN_UNFITTED_SHARE), variance),
             aligned=ripples / float(squared_weights.sum()),
-            amplitude=self._unfitted(self._fit, amplitude),
+            amplitude=float(self._unfitted(self._fit, amplitude).sum()),
             coarse_amplitude=coarse_amplitude,
             roughness=coarse_amplitude / (amplitude_variance + _LEAST_VARIANCE),
             peakedness=variance / (1 + variance),
             lobes_round_z=self._has_lobes_round_z(power, fitted_series, variance),
-            effective_points=1 / float(squared_weights @ power**2),
+            effective_points=_effective_count(weights * power),
+            rough_points=_effective_count(rough_parts),
             fitted_power=fitted_power,
             fitted_series=fitted_series,
         )
@@ -160,6 +169,7 @@ class DetailFinder:
         is_lobe = degrees >= max(_LOBE_DEGREE_SHARE * self.degree, _SMOOTH_TERMS + 2)
         return bool(mean_squares[is_lobe].sum() > _LEAST_VARIANCE)
 
-    def _unfitted(self, fit: HarmonicFit, values: Floats) -> float:
+    def _unfitted(self, fit: HarmonicFit, values: Floats) -> Floats:
+        """Each point's part in the mean square of what the fit leaves."""
         fitted, _ = fit(values)
-        return float(self._weights @ (values - fitted) ** 2) / max(fit.unfitted_share, _MIN_UNFITTED_SHARE)
+        return floats(self._weights * (values - fitted) ** 2 / max(fit.unfitted_share, _MIN_UNFITTED_SHARE))

@@ -4,7 +4,7 @@
 2. What the fit leaves is the detail. It is spread over the higher degrees l, up to the k D that a source
    of diameter D can radiate. D is the stated size, or more if the samples are too rough for that.
 3. `aliasing.py` says how much of each degree the rule adds to its total.
-4. A beam that only a few points hold is undersampled, unless it is as smooth as its size allows.
+4. Samples that could hide a larger error, such as a beam on a few points, are undersampled outright.
 
 A constant marked "tuned" was fitted to `tuning_antennas` in tests/benchmarks/antennas.py. The benchmark
 `sampling` checks them on other families. A "reach" is k D over the number of degrees that the grid
@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harness.sphere.bands import WHOLE_SPHERE, Band
+from harness.sphere.bands import WHOLE_SPHERE, Band, band_share
 from harness.sphere.directions import DB_PER_RELATIVE_ERROR, Floats, Mask
 from harness.sphere.grid import Grid
 from harness.uncertainty.aliasing import aliasing_by_degree, band_means
@@ -32,35 +32,48 @@ _EXTRA_DEGREES = 8
 _LEAST_AREA_SHARE = 0.01  # of the mean: every point takes part in the fit, even if the rule ignores it
 
 # Tuned: the reach that samples suggest is a factor times a power of each of three measures of detail.
-_APPARENT_FACTOR = 4.35
-_AMPLITUDE_EXPONENT = 0.085
-_COARSE_AMPLITUDE_EXPONENT = 0.3
-_ROUGHNESS_EXPONENT = 0.185
-_UNKNOWN_SIZE_FACTOR = 1.6  # tuned: with no stated size, the source may be this much larger than it looks
-_DISTRUST_EXPONENT = 3  # tuned: samples 26 % rougher than the size allows double the size
+_APPARENT_FACTOR = 4.1
+_AMPLITUDE_EXPONENT = 0.1
+_COARSE_AMPLITUDE_EXPONENT = 0.2
+_ROUGHNESS_EXPONENT = 0.18
+_DISTRUST_EXPONENT = 2.6  # tuned: samples that look 30 % larger than the stated size double it
+
+# Judgements: with no stated size, the reach is the larger of this multiple and this power of the apparent.
+_UNKNOWN_SIZE_FACTOR = 1.6
+_UNKNOWN_SIZE_EXPONENT = 3
 
 # Tuned: the spectrum falls as (1 - l / k D)^taper. It falls faster when the detail is in a main beam.
-_LEAST_TAPER = 1.5
-_TAPER_PER_LOG_LEVEL = 2.6
-_MAX_LOG_LEVEL = 1.25
-_DEGREES_PAST_SIZE = 1.5  # tuned: strong sources at a device's very ends radiate a little past k D
+_LEAST_TAPER = 1.65
+_TAPER_PER_LOG_LEVEL = 4.6
+_MOST_TAPER = 6.2
+_DEGREES_PAST_SIZE = 2.5  # tuned: strong sources at a device's very ends radiate a little past k D
 
-_ALIGNED_SHARE = (
-    0.24  # tuned: the ripples along the rings are few, so their mean square is often high by chance
-)
+# Tuned: the ripples that line up with the rings are few, so their mean square is often high by chance.
+_ALIGNED_SHARE = 0.35
 
-# Tuned: the margins that make 1.96 times the figure cover the error, and limits on the aliased share.
-_MARGIN = 1.7
+# Tuned: the margins that make 1.96 times the figure cover the error.
+_MARGIN = 1.66
 _ANY_SIZE_MARGIN = 1.05
 _BEAM_MARGIN = 0.8
-_LEAST_ALIASED = 0.05
-_LEAST_ALIASED_WITHOUT_BEAM = 0.33
+_BAND_OF_RINGS_MARGIN = (
+    0.8  # the error is then at the band's edges, and owes little to the spectrum's far end
+)
+
+# Tuned: whatever the stated size, so much of the detail's RMS is taken to act as noise.
+_LEAST_ALIASED = 0.075
+_LEAST_ALIASED_OUTSIDE_BEAM = 0.25
 
 # Tuned: a beam on fewer points than this must have less amplitude detail than its stated size allows.
-_FEW_POINTS = 8.0
-_BEAM_DETAIL_AT_REACH_2 = 0.47
-_BEAM_DETAIL_PER_REACH = 1.0
-_HARMLESS_BEAM_DETAIL = 0.1
+_FEW_POINTS = 7.3
+_BEAM_DETAIL_AT_REACH_2 = 0.5
+_BEAM_DETAIL_PER_REACH = 0.95
+_HARMLESS_BEAM_DETAIL = 0.06
+_FINE_DETAIL_WEIGHT = 2
+
+# Tuned on dishes whose beam falls between the points, and leaves only sidelobes and spillover to be seen.
+_DIRECTIVE = 0.5  # in peakedness: a directivity of roughly 5 dBi
+_FEW_ROUGH_POINTS = 10.7
+_REACH_THAT_HIDES_A_BEAM = 4.0
 
 # Judgements: the user is told that the size is wrong only when noise or chance cannot be the cause.
 _CLEARLY_LARGER = 1.25
@@ -88,24 +101,25 @@ def _apparent_reach(detail: Detail) -> float:
 
 
 def _power_detail(detail: Detail) -> float:
+    """The mean square of the power's detail: more, if it lines up with the rings."""
     return max(detail.power, _ALIGNED_SHARE * detail.aligned)
 
 
-def _taper(detail: Detail) -> float:
-    """How steeply the spectrum falls. A ripple d in an amplitude a is a ripple 2 a d in the power."""
-    if _power_detail(detail) <= 4 * detail.amplitude or detail.amplitude == 0:
-        return _LEAST_TAPER
-    level = _power_detail(detail) / (4 * detail.amplitude)  # the power at the detail, over the mean power
-    return _LEAST_TAPER + _TAPER_PER_LOG_LEVEL * min(math.log(level), _MAX_LOG_LEVEL)
+def _detail_level(detail: Detail) -> float:
+    """The power where the detail is, over the mean power: large in a main beam, and 1 at the least.
+
+    A ripple d in an amplitude a is a ripple 2 a d in the power.
+    """
+    if detail.amplitude == 0:
+        return 1.0
+    return max(_power_detail(detail) / (4 * detail.amplitude), 1)
 
 
-def _is_unresolved_beam(detail: Detail, stated_reach: float) -> bool:
-    """Whether a few points hold the power, and their neighbours do not show the shape of the beam."""
-    allowed = max(
-        _BEAM_DETAIL_AT_REACH_2 + _BEAM_DETAIL_PER_REACH * (2 - stated_reach), _HARMLESS_BEAM_DETAIL
-    )
-    found = detail.coarse_amplitude + 2 * detail.amplitude
-    return detail.effective_points < _FEW_POINTS and found > allowed
+def _is_too_sharp(detail: Detail, stated_reach: float) -> bool:
+    """Whether a beam's samples are rougher than those of a resolved beam from a source of this reach."""
+    allowed = _BEAM_DETAIL_AT_REACH_2 + _BEAM_DETAIL_PER_REACH * (2 - stated_reach)
+    found = detail.coarse_amplitude + _FINE_DETAIL_WEIGHT * detail.amplitude
+    return found > max(allowed, _HARMLESS_BEAM_DETAIL)
 
 
 class SamplingEstimator:
@@ -124,6 +138,9 @@ class SamplingEstimator:
         self._resolved_degrees = order + 1
         self._intervals_in_theta = intervals_in_theta(grid)
         self._band_means = band_means(band, degree)
+        self._is_band_of_rings = band != WHOLE_SPHERE and grid.rings is not None
+        # A judgement: a band holds only part of a fan beam, and so fewer of its points.
+        self._share_of_beam = math.sqrt(band_share(band))
 
         highest = _TIMES_RESOLVED * degree + _EXTRA_DEGREES
         self._degrees = np.arange(order + 1, highest + 1)
@@ -137,18 +154,15 @@ class SamplingEstimator:
         if not self._weights @ power > 0:
             return SamplingUncertainty(0.0, True, "no power was measured")
         detail = self._finder(power)
-        stated_reach = self._reach_of(size_wavelengths, detail)
-        excess = max(_apparent_reach(detail) / stated_reach, 1)
+        reach = self._reach_of(size_wavelengths, detail)
+        excess = max(_apparent_reach(detail) / reach, 1)
         size_too_small = excess > _CLEARLY_LARGER and detail.amplitude > _NOISY_AMPLITUDE_DETAIL
 
-        aliased = self._aliased_error(detail, stated_reach * excess**_DISTRUST_EXPONENT)
+        aliased = self._aliased_error(detail, reach * excess**_DISTRUST_EXPONENT)
         standard_db = max(DB_PER_RELATIVE_ERROR * math.hypot(aliased, self._fit_error(detail)), FLOOR_DB)
-        if _is_unresolved_beam(detail, stated_reach if size_wavelengths else math.inf):
-            basis = f"the power falls on only about {detail.effective_points:.0f} point(s)"
-            return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis, size_too_small)
-        if size_wavelengths and detail.lobes_round_z and self._aliases_in_theta(size_wavelengths):
-            basis = "the pattern is the same all round z, and the rings are too few for a source this long"
-            return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, basis, size_too_small)
+        hazard = self._hidden_error(detail, size_wavelengths)
+        if hazard is not None:
+            return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, hazard, size_too_small)
 
         if not size_wavelengths:
             source = "a size assumed from that detail, as none was given"
@@ -159,11 +173,27 @@ class SamplingEstimator:
         basis = f"from the detail in the samples, for a source of {source}"
         return SamplingUncertainty(standard_db, standard_db > UNDERSAMPLED_DB, basis, size_too_small)
 
+    def _hidden_error(self, detail: Detail, size_wavelengths: float | None) -> str | None:
+        """Why the error may be far more than the detail shows, if there is a reason."""
+        stated_reach = self._reach_of(size_wavelengths, detail) if size_wavelengths else math.inf
+        if _is_too_sharp(detail, stated_reach):
+            if detail.effective_points < _FEW_POINTS * self._share_of_beam:
+                return f"most of the power falls on about {detail.effective_points:.0f} of the points"
+            if detail.peakedness > _DIRECTIVE:
+                if detail.rough_points < _FEW_ROUGH_POINTS * self._share_of_beam:
+                    return "a few points stand out from their neighbours, as they do beside a narrow beam"
+                if size_wavelengths and stated_reach > _REACH_THAT_HIDES_A_BEAM:
+                    return "the beam of a directive source of this size could fall between the points"
+        if size_wavelengths and detail.lobes_round_z and self._aliases_in_theta(size_wavelengths):
+            return "the pattern is the same all round z, and the rings are too few for a source this long"
+        return None
+
     def _reach_of(self, size_wavelengths: float | None, detail: Detail) -> float:
+        """The reach of the stated size; without one, of the largest source likely to give these samples."""
         if not size_wavelengths:
             apparent = _apparent_reach(detail)
-            return max(_UNKNOWN_SIZE_FACTOR * apparent, apparent**_DISTRUST_EXPONENT, 1)
-        highest_degree = 2 * math.pi * size_wavelengths + _DEGREES_PAST_SIZE * (1 - detail.peakedness)
+            return max(_UNKNOWN_SIZE_FACTOR * apparent, apparent**_UNKNOWN_SIZE_EXPONENT, 1)
+        highest_degree = 2 * math.pi * size_wavelengths + _DEGREES_PAST_SIZE
         return highest_degree / self._resolved_degrees
 
     def _aliases_in_theta(self, size_wavelengths: float) -> bool:
@@ -181,10 +211,13 @@ class SamplingEstimator:
     def _aliased_error(self, detail: Detail, reach: float) -> float:
         """The relative standard error that the detail causes, margin included."""
         beam = detail.peakedness**2
-        by_size = (_MARGIN + _BEAM_MARGIN * beam) * self._aliased_share(reach, _taper(detail))
+        level = _detail_level(detail)
+        taper = min(_LEAST_TAPER + _TAPER_PER_LOG_LEVEL * math.log(level), _MOST_TAPER)
+        margin = _BAND_OF_RINGS_MARGIN if self._is_band_of_rings else _MARGIN + _BEAM_MARGIN * beam
+        by_size = margin * self._aliased_share(reach, taper)
         at_any_size = (_ANY_SIZE_MARGIN + _BEAM_MARGIN * beam) * self._aliased_share(math.inf, taper=0)
         as_noise = float(np.linalg.norm(self._weights))
-        least = (_LEAST_ALIASED + _LEAST_ALIASED_WITHOUT_BEAM * (1 - detail.peakedness)) * as_noise
+        least = (_LEAST_ALIASED + _LEAST_ALIASED_OUTSIDE_BEAM / level) * as_noise
         share = min(max(by_size, least), at_any_size)
         return share * math.sqrt(_power_detail(detail))
 

@@ -6,6 +6,7 @@
 import subprocess
 import tempfile
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from shutil import which
 
@@ -14,6 +15,9 @@ from scipy.special import j0, jv
 
 from harness.formats.smooth_patterns import load_pattern
 from harness.sphere.patterns import DipoleCluster, Pattern, PlanarArray, line_factor
+
+_SINES = np.linspace(0, 1, 3000)
+_COSINES = np.linspace(-1, 1, 2001)
 
 
 @dataclass(frozen=True)
@@ -55,15 +59,44 @@ class Dish(Pattern):
     diameter_wavelengths: float
     defocus_rad: float
 
-    def power(self, vectors):
+    @cached_property
+    def _shape(self):
         radii = np.linspace(0.12, 1, 120)
         lighting = (1 - 0.72 * radii**2) * np.exp(1j * self.defocus_rad * radii**2) * radii
-        sines = np.linspace(0, 1, 3000)
-        field = j0(np.pi * self.diameter_wavelengths * np.outer(sines, radii)) @ lighting / lighting.sum()
-        shape = np.interp(np.hypot(vectors[..., 0], vectors[..., 1]), sines, np.abs(field) ** 2)
+        field = j0(np.pi * self.diameter_wavelengths * np.outer(_SINES, radii)) @ lighting / lighting.sum()
+        return np.abs(field) ** 2
+
+    def power(self, vectors):
+        shape = np.interp(np.hypot(vectors[..., 0], vectors[..., 1]), _SINES, self._shape)
         gain = 0.7 * (np.pi * self.diameter_wavelengths) ** 2
         spillover = 0.4 * np.exp(-(((vectors[..., 2] + 0.3) / 0.3) ** 2))
         return gain * shape * ((1 + vectors[..., 2]) / 2) ** 2 + spillover
+
+
+@dataclass(frozen=True)
+class RoughReflector(Pattern):
+    """An ellipse of 5 to 4 facing +z, with Gaussian lighting, a strut's shadow and an uneven surface."""
+
+    diameter_wavelengths: float
+
+    @cached_property
+    def _cells(self):
+        """The cells' places along a side, half a wavelength apart at most, and their lighting."""
+        places = np.linspace(-0.5, 0.5, round(2 * self.diameter_wavelengths) + 2)
+        x, y = np.meshgrid(places, places, indexing="ij")
+        radii_squared = 4 * (x**2 + (y / 0.8) ** 2)
+        phase_errors_rad = np.random.default_rng(3).normal(0, 0.3, x.shape)
+        is_lit = (radii_squared <= 1) & ~((np.abs(y) < 0.02) & (x > 0))
+        return places * self.diameter_wavelengths, is_lit * np.exp(
+            1j * phase_errors_rad - 1.2 * radii_squared
+        )
+
+    def power(self, vectors):
+        places, lighting = self._cells
+        along_x = np.exp(2j * np.pi * vectors[..., 0, None] * places)
+        along_y = np.exp(2j * np.pi * vectors[..., 1, None] * places)
+        field = np.sum(along_x @ lighting * along_y, axis=-1)
+        return np.abs(field) ** 2 * ((1 + vectors[..., 2]) / 2) ** 2
 
 
 @dataclass(frozen=True)
@@ -73,16 +106,22 @@ class Horn(Pattern):
     width_wavelengths: float
     height_wavelengths: float
 
-    def power(self, vectors):
+    @cached_property
+    def _shapes(self):
         places = np.linspace(-0.5, 0.5, 101)
-        cosines = np.linspace(-1, 1, 2001)
-        power = ((1 + vectors[..., 2]) / 2) ** 2
-        sides = ((self.width_wavelengths, np.cos(np.pi * places)), (self.height_wavelengths, 1))
-        for axis, (length, lighting) in enumerate(sides):
-            phases = 2 * np.pi * (length * np.outer(cosines, places) - places**2)
-            field = np.sum(lighting * np.exp(1j * phases), axis=1)
-            power = power * np.interp(vectors[..., axis], cosines, np.abs(field) ** 2)
-        return power
+        shapes = []
+        for length, lighting in (
+            (self.width_wavelengths, np.cos(np.pi * places)),
+            (self.height_wavelengths, 1),
+        ):
+            phases = 2 * np.pi * (length * np.outer(_COSINES, places) - places**2)
+            shapes.append(np.abs(np.sum(lighting * np.exp(1j * phases), axis=1)) ** 2)
+        return shapes
+
+    def power(self, vectors):
+        along_x = np.interp(vectors[..., 0], _COSINES, self._shapes[0])
+        along_y = np.interp(vectors[..., 1], _COSINES, self._shapes[1])
+        return along_x * along_y * ((1 + vectors[..., 2]) / 2) ** 2
 
 
 @dataclass(frozen=True)
@@ -98,11 +137,13 @@ class SparseArray(Pattern):
 
 
 def tuning_antennas():
-    """Circular apertures, arrays, line sources and clusters of dipoles."""
+    """Circular apertures, dishes, arrays, line sources and clusters of dipoles."""
     for diameter in (2, 3, 4, 5, 6, 8, 12, 20, 30):
         for taper in (0, 1):
             name = f"{diameter} across, taper {taper}"
             yield Antenna("aperture", name, CircularAperture(diameter, taper), diameter)
+    for diameter, defocus_rad in ((4, 0), (5.5, 0.5), (7, 0), (10, 1), (15, 0.5), (25, 0)):
+        yield Antenna("dish", f"{diameter} across", Dish(diameter, defocus_rad), diameter)
     yield Antenna("reference", "8 x 2", PlanarArray(), 4.1)
     shapes = (
         (2, 2),
@@ -133,9 +174,9 @@ def tuning_antennas():
 
 
 def validation_antennas():
-    """Dishes, horns, sparse arrays, rings of dipoles, and wire antennas if nec2c is installed."""
-    for diameter, defocus_rad in ((4, 0), (5.5, 0.5), (7, 0), (10, 1), (15, 0.5), (25, 0)):
-        yield Antenna("dish", f"{diameter} across", Dish(diameter, defocus_rad), diameter)
+    """Reflectors, horns, sparse arrays, rings of dipoles, and wire antennas if nec2c is installed."""
+    for diameter in (4.5, 6.5, 9, 14, 22):
+        yield Antenna("rough reflector", f"{diameter} across", RoughReflector(diameter), diameter)
     for width, height in ((2, 1.5), (3.5, 2.5), (6, 4.5), (10, 7)):
         yield Antenna("horn", f"{width} x {height}", Horn(width, height), float(np.hypot(width, height)))
     for side in (3, 5, 8):

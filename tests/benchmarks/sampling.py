@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 import harness
-from harness.sphere.bands import NAMED_BANDS, band_share
+from harness.measures.weighting import layout_of, sampling_estimator
+from harness.sphere.bands import NAMED_BANDS, WHOLE_SPHERE, band_share, band_weights
 from harness.sphere.catalogue import GRIDS
-from harness.sphere.directions import random_rotations, unit_vectors
+from harness.sphere.directions import decibels, random_rotations, unit_vectors
 from harness.sphere.optimised import optimised
 from harness.sphere.patterns import PlanarArray
+from harness.sphere.quadrature import choose_rule
 from harness.sphere.ring_grids import constant_step, gauss_legendre
 from harness.sphere.scattered_grids import charged_particle, golden_spiral
 from harness.uncertainty.advice import advise
@@ -47,15 +49,18 @@ def band_total(pattern, rotation, band):
     return pattern.power(vectors @ rotation).mean(axis=1) @ weights / 2 * band_share(band)
 
 
-def assess(pattern, size_wavelengths, grid, rotations, band=None):
+def assess(pattern, size_wavelengths, grid, rotations, band=WHOLE_SPHERE):
+    """With the best rule. It calls the estimator as a total does, which is quicker than `integrate`."""
+    everywhere = np.ones(len(grid), dtype=bool)
+    rule = choose_rule(grid, None)
+    estimator = sampling_estimator(layout_of(grid, everywhere, everywhere), rule, band)
+    weights = band_weights(grid, rule, band)
     rows = []
     for rotation in rotations:
-        true = pattern.mean_power if band is None else band_total(pattern, rotation, band)
-        levels_db = 10 * np.log10(pattern.power(grid.vectors @ rotation) / true + 1e-30)
-        total = harness.integrate(
-            grid.theta_deg, grid.phi_deg, levels_db, size_wavelengths=size_wavelengths, band=band
-        )
-        rows.append((abs(total.value), total.sampling_db, total.undersampled))
+        true = pattern.mean_power if band == WHOLE_SPHERE else band_total(pattern, rotation, band)
+        power = pattern.power(grid.vectors @ rotation)
+        sampling = estimator(power, size_wavelengths)
+        rows.append((abs(decibels(weights @ power / true)), sampling.standard_db, sampling.undersampled))
     error_db, sampling_db, flagged = np.transpose(rows)
     missed = (error_db > 1.96 * sampling_db) & (flagged == 0)
     return Assessment(

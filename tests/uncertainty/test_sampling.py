@@ -37,11 +37,11 @@ def test_a_large_antenna_is_covered_or_flagged(pattern, size):
 @pytest.mark.parametrize(
     ("pattern", "size", "grid", "band"),
     [
-        (PlanarArray(), 4.1, constant_step(15), None),
-        (PlanarArray(), 4.1, constant_step(latitudes=12, longitudes=19), None),
-        (PlanarArray(), 4.1, charged_particle(140), None),
-        (PlanarArray(4, 4), 2.8, constant_step(15), None),
-        (MODELS["dipole-cluster"](3, 8, 5), 3, constant_step(30), None),
+        (PlanarArray(), 4.1, constant_step(15), WHOLE_SPHERE),
+        (PlanarArray(), 4.1, constant_step(latitudes=12, longitudes=19), WHOLE_SPHERE),
+        (PlanarArray(), 4.1, charged_particle(140), WHOLE_SPHERE),
+        (PlanarArray(4, 4), 2.8, constant_step(15), WHOLE_SPHERE),
+        (MODELS["dipole-cluster"](3, 8, 5), 3, constant_step(30), WHOLE_SPHERE),
         (PlanarArray(), 4.1, constant_step(10), (0, 90)),
     ],
 )
@@ -99,7 +99,7 @@ def test_a_stated_size_is_tested_on_a_large_grid(grid):
 def test_few_meridians_are_enough_for_a_pattern_that_is_the_same_all_round():
     total = integrate(LineSource(8), constant_step(theta_step=3, phi_step=90), 8)
     assert abs(total.value) < 0.01
-    assert total.sampling_db < 0.1
+    assert not total.undersampled
 
 
 def test_the_rules_bias_is_that_of_this_pattern():
@@ -132,3 +132,22 @@ def test_a_fit_recovers_a_polynomial(grid, degree):
     fitted, series = HarmonicFit(grid, weights_of(grid), degree, degree)(values)
     assert fitted == pytest.approx(values, abs=0.03)
     assert series[:3] == pytest.approx([1 / 3, 0, 2 / 3], abs=0.005)  # z^2 = (P_0 + 2 P_2) / 3
+
+
+def test_a_beam_that_falls_between_the_points_is_flagged():
+    # The samples hold only sidelobes and spillover, and the total reads 8 dB low.
+    assert assess(Dish(25, 0), 25, constant_step(30), ROTATIONS).missed <= 0.1
+
+
+def test_a_partial_sphere_gets_a_figure_for_its_own_band():
+    # A short dipole's power is a quadratic, which the band's rule integrates almost exactly.
+    total = integrate(TwoElements(), constant_step(15), None, band="near-horizon-30")
+    assert total.value == pytest.approx(10 * np.log10(11 / 16), abs=0.005)  # 3/4 of the integral of 1 - z^2
+    assert total.sampling_db <= 0.06  # three times the floor
+
+
+def test_the_grid_advised_for_the_reference_array_is_accepted():
+    # These points fall into bands of theta, which are too thick to be rings with one missing.
+    total = integrate(PlanarArray(), charged_particle(280), 4.1)
+    assert abs(total.value) < 0.1
+    assert not total.undersampled
