@@ -165,7 +165,7 @@ class SamplingEstimator:
             return SamplingUncertainty(max(standard_db, 2 * UNDERSAMPLED_DB), True, hazard, size_too_small)
 
         if not size_wavelengths:
-            source = "a size assumed from that detail, as none was given"
+            source = "unknown size"
         elif size_too_small:
             source = f"more than the stated {size_wavelengths:.3g} wavelengths"
         else:
