@@ -42,6 +42,10 @@ class Request:
     value: float | str | None = None
 
 
+def _record_nothing(instrument: str, setting: str, value: str) -> None:
+    """For a driver that is used outside a run."""
+
+
 @dataclass(frozen=True)
 class Context:
     """A driver's only ways to reach instruments, the time, the operator and the report."""
@@ -51,3 +55,4 @@ class Context:
     ask: Callable[[str, Request], str]  # takes the instrument's name and a request; returns what was typed
     note: Callable[[str], None]  # adds a warning to the report
     log: Callable[[str, str, str], None] | None = None  # takes the instrument, "<" or ">", and the text
+    record: Callable[[str, str, str], None] = _record_nothing  # takes the instrument, a setting and its value

@@ -55,6 +55,10 @@ class Driver(ABC, Generic[SettingsT]):
         if self.settings.setup:
             self.link.configure(self.settings.setup)
 
+    def record(self, setting: str, value: str) -> None:
+        """Keep what the instrument says that it is set to, such as "bandwidth" and "20 MHz", for the report."""
+        self.context.record(self.name, setting, value)
+
     def close(self) -> None:
         """Release the connection."""
         self.link.close()

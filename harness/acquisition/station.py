@@ -14,7 +14,7 @@ from harness.acquisition.safety import make_safe
 from harness.acquisition.traffic import traffic_listener
 from harness.config.bench import Bench
 from harness.config.geometry import axis_angles, read_back_direction
-from harness.runfolder.records import Connected, Note, Retry
+from harness.runfolder.records import Connected, Note, Retry, SettingRead
 from harness.sphere.directions import Direction
 
 # The wait before a retry grows with each failure: 0.1, 0.3, 0.9 s and so on.
@@ -23,11 +23,11 @@ _RETRY_WAIT_GROWTH = 3
 _LONGEST_RETRY_WAIT_S = 5.0
 
 T = TypeVar("T")
-StationRecord = Connected | Retry | Note
+StationRecord = Connected | SettingRead | Retry | Note
 
 
 class Station:
-    """The instruments that one job uses. `keep_record` is given each connection, retry and note."""
+    """The instruments that one job uses. `keep_record` is given each connection, setting, retry and note."""
 
     def __init__(
         self,
@@ -40,13 +40,13 @@ class Station:
         self.clock = connection.clock
         self.read_back: Direction = (0.0, 0.0)  # where the positioner said it was after its last move
         self._keep_record = keep_record
-        self._notes: set[str] = set()
+        self._kept_once: set[StationRecord] = set()
         self._ready: set[str] = set()  # connected and set up, with no fault since
         self._identified: set[str] = set()  # proved at some time to be the instrument that the bench names
         self._states: dict[str, object] = {}  # what each instrument is known to be set to
         self._fault_listeners: list[Callable[[Driver[Any]], None]] = []
 
-        context = Context(connection.ports, connection.clock, connection.ask, self.note, traffic_listener())
+        context = Context(connection.ports, connection.clock, connection.ask, self.note, traffic_listener(), self._keep_setting)
         self.drivers: dict[str, Driver[Any]] = {}
         for name in names:
             instrument = bench.instruments[name]
@@ -54,9 +54,15 @@ class Station:
 
     def note(self, text: str) -> None:
         """Records a warning for the report, once however often it is given."""
-        if text not in self._notes:
-            self._notes.add(text)
-            self._keep_record(Note(text))
+        self._keep_once(Note(text))
+
+    def _keep_setting(self, instrument: str, setting: str, value: str) -> None:
+        self._keep_once(SettingRead(instrument, setting, value))
+
+    def _keep_once(self, record: StationRecord) -> None:
+        if record not in self._kept_once:
+            self._kept_once.add(record)
+            self._keep_record(record)
 
     # Connecting and retrying
 

@@ -9,6 +9,7 @@ from harness.runfolder.resolved_plan import ResolvedPlan
 Rows = list[tuple[str, str]]  # a label and a text
 
 _MAX_ROWS = 200  # of drift checks, and of incidents; the journal has them all
+_MAX_VALUES = 12  # of one setting
 
 
 def audit_record(plan: ResolvedPlan, history: History) -> dict[str, Rows]:
@@ -16,6 +17,7 @@ def audit_record(plan: ResolvedPlan, history: History) -> dict[str, Rows]:
     versions = dict.fromkeys(session.started.versions for session in history.sessions)
     return {
         "Instruments": _instrument_rows(history),
+        "Settings read back": _setting_rows(history) or [("none", "")],
         "Calibration": _calibration_rows(plan),
         "Times": _time_rows(history),
         "Reference direction": _drift_check_rows(history),
@@ -26,6 +28,16 @@ def audit_record(plan: ResolvedPlan, history: History) -> dict[str, Rows]:
 
 def _instrument_rows(history: History) -> Rows:
     return [(name, text) for name in history.identities for text in identity_texts(history, name)]
+
+
+def _setting_rows(history: History) -> Rows:
+    rows = []
+    for (instrument, setting), distinct_values in history.settings.items():
+        values = list(distinct_values)
+        if len(values) > _MAX_VALUES:
+            values[_MAX_VALUES:] = [f"and {len(values) - _MAX_VALUES} more in journal.jsonl"]
+        rows.append((f"{instrument}: {setting}", "; ".join(values)))
+    return rows
 
 
 def _loss_range(curve: Curve, frequencies_hz: tuple[float, ...], unit: str = "dB") -> str:

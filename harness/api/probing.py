@@ -14,7 +14,7 @@ from harness.acquisition.interrupts import stopping_at_once
 from harness.acquisition.station import Station, StationRecord
 from harness.config.bench import Bench
 from harness.quantities import POLARISATIONS
-from harness.runfolder.records import Connected, Note
+from harness.runfolder.records import Connected, Note, SettingRead
 from harness.sphere.directions import decibels
 
 _TEST_MOVE_DEG = 5.0
@@ -58,6 +58,8 @@ def _probe_instrument(
     def keep_line(record: StationRecord) -> None:
         if isinstance(record, Connected):
             lines.append(record.identity)
+        elif isinstance(record, SettingRead):
+            lines.append(f"{record.setting}: {record.value}")
         elif isinstance(record, Note):
             lines.append(record.text)
 

@@ -16,6 +16,7 @@ from harness.runfolder.records import (
     Retry,
     ScanFinished,
     SessionStarted,
+    SettingRead,
     Stopped,
     ThresholdFound,
     ThroughputReading,
@@ -72,6 +73,8 @@ class History:
     incidents: list[Incident] = field(default_factory=list)
     # By the instrument's name: each identity that it gave, and the sessions in which it gave it.
     identities: dict[str, dict[str, dict[int, None]]] = field(default_factory=dict)
+    # By the instrument's name and the setting's: each value that was read back.
+    settings: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
     dropped_calls: int = 0
     edits: list[JournalEdit] = field(default_factory=list)
     # For each value that comes from a line with no seal, the numbers of the lines that have given it.
@@ -116,6 +119,8 @@ class History:
             case Connected():
                 sessions_by_identity = self.identities.setdefault(record.instrument, {})
                 sessions_by_identity.setdefault(record.identity, {})[len(self.sessions)] = None
+            case SettingRead():
+                self.settings.setdefault((record.instrument, record.setting), {})[record.value] = None
             case Recovered():
                 self.suspects.clear()
             case ScanFinished():

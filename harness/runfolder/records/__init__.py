@@ -7,7 +7,7 @@ The Python names beside them are free to change.
 
 from harness.runfolder.records.base import Record, StoredFields, finite
 from harness.runfolder.records.checks import DriftCheck, DriftOutcome, Recheck, Recovered
-from harness.runfolder.records.events import Connected, Note, Retry, ScanFinished, SessionStarted, Stopped
+from harness.runfolder.records.events import Connected, Note, Retry, ScanFinished, SessionStarted, SettingRead, Stopped
 from harness.runfolder.records.readings import PowerReading, Purpose, ThresholdFound, ThroughputReading
 
 __all__ = [
@@ -24,6 +24,7 @@ __all__ = [
     "Retry",
     "ScanFinished",
     "SessionStarted",
+    "SettingRead",
     "Stopped",
     "StoredFields",
     "ThresholdFound",
@@ -34,6 +35,7 @@ __all__ = [
 RECORD_TYPES: tuple[type[Record], ...] = (
     SessionStarted,
     Connected,
+    SettingRead,
     PowerReading,
     ThroughputReading,
     ThresholdFound,

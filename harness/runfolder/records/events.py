@@ -40,6 +40,23 @@ class Connected(Record):
 
 
 @dataclass(frozen=True)
+class SettingRead(Record):
+    """An instrument said what one of its settings is."""
+
+    event = "setting"
+    instrument: str
+    setting: str
+    value: str
+
+    def to_stored(self) -> StoredFields:
+        return {"instrument": self.instrument, "setting": self.setting, "value": self.value}
+
+    @classmethod
+    def from_stored(cls, fields: StoredFields) -> Self:
+        return cls(str(fields["instrument"]), str(fields["setting"]), str(fields["value"]))
+
+
+@dataclass(frozen=True)
 class ScanFinished(Record):
     """A scan has all its values, and has had its last drift check."""
 

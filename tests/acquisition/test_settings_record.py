@@ -1,0 +1,21 @@
+"""What an instrument says that it is set to reaches the journal and the report."""
+
+from drivers.receivers.keysight_power_meter import KeysightPowerMeter
+from tests.support import COARSE, journal
+
+
+def test_each_distinct_value_is_kept_once(lab, monkeypatch):
+    real_tune = KeysightPowerMeter.tune
+
+    def tune(meter, frequency_hz):
+        real_tune(meter, frequency_hz)
+        meter.record("range", "<upper>" if frequency_hz > 2.5e9 else "lower")
+
+    monkeypatch.setattr(KeysightPowerMeter, "tune", tune)
+    run = lab.run({"grid": COARSE, "frequencies": ["2 GHz", "3 GHz"]}, html=True)
+    ranges = [record for record in journal(run.folder, "setting") if record["setting"] == "range"]
+    assert [(one["instrument"], one["value"]) for one in ranges] == [
+        ("receiver", "lower"),
+        ("receiver", "<upper>"),
+    ]
+    assert "lower; &lt;upper&gt;" in (run.folder / "report.html").read_text(encoding="utf-8")
