@@ -65,6 +65,7 @@ def open_real(bench: Bench, names: Iterable[str], job: str) -> Iterator[Connecti
     """
     from drivers.ports import VisaPorts
     from harness.acquisition.instrument_locks import locking
+    from harness.acquisition.lab_pc import holding_the_pc
 
     manager = _load_visa(bench)
     labels = {}
@@ -72,7 +73,7 @@ def open_real(bench: Bench, names: Iterable[str], job: str) -> Iterator[Connecti
         for address in addresses_of(bench.instruments[name]):
             for standard_name in standard_names(_without_alias(manager, address)):
                 labels[standard_name] = f"{bench.document.path}: the {name} at {address}"
-    with locking(labels, job):
+    with locking(labels, job), holding_the_pc():
         yield Connection(VisaPorts(manager), WallClock(), ask_at_terminal)
 
 
