@@ -56,7 +56,7 @@ class Driver(ABC, Generic[SettingsT]):
             self.link.configure(self.settings.setup)
 
     def record(self, setting: str, value: str) -> None:
-        """Keep what the instrument says that it is set to, such as "bandwidth" and "20 MHz", for the report."""
+        """Keep a setting as the instrument reports it, such as "bandwidth" and "20 MHz", for the report."""
         self.context.record(self.name, setting, value)
 
     def close(self) -> None:

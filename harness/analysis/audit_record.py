@@ -17,7 +17,7 @@ def audit_record(plan: ResolvedPlan, history: History) -> dict[str, Rows]:
     versions = dict.fromkeys(session.started.versions for session in history.sessions)
     return {
         "Instruments": _instrument_rows(history),
-        "Settings read back": _setting_rows(history) or [("none", "")],
+        "Settings read back": _setting_rows(history),
         "Calibration": _calibration_rows(plan),
         "Times": _time_rows(history),
         "Reference direction": _drift_check_rows(history),
@@ -77,6 +77,9 @@ def _drift_check_rows(history: History) -> Rows:
         theta_deg, phi_deg = check.direction
         label = f"scan {check.scan + 1}, theta {theta_deg:g}, phi {phi_deg:g}"
         rows.append((label, f"{check.outcome}, {check.change_db:+.3f} dB"))
+    for zero_check in history.zero_checks[:_MAX_ROWS]:
+        text = f"{zero_check.outcome}; the changes differ by {zero_check.disagreement_db:.3f} dB"
+        rows.append((f"scan {zero_check.scan + 1}, check of the positioner's zero", text))
     return rows
 
 

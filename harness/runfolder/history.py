@@ -1,5 +1,6 @@
 """What a journal says has happened so far. The run loop and the analysis both read it."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass, field
 
@@ -13,6 +14,7 @@ from harness.runfolder.records import (
     Recheck,
     Record,
     Recovered,
+    Rehomed,
     Retry,
     ScanFinished,
     SessionStarted,
@@ -20,6 +22,10 @@ from harness.runfolder.records import (
     Stopped,
     ThresholdFound,
     ThroughputReading,
+    Voided,
+    ZeroCheck,
+    ZeroLost,
+    ZeroOutcome,
 )
 from harness.runfolder.sample import Sample, SampleKey
 from harness.runfolder.seals import JournalEdit
@@ -43,9 +49,9 @@ class Session:
 
 @dataclass(frozen=True)
 class Incident:
-    """A retry, a note or an early stop, and when it happened."""
+    """A retry, a note, a voided direction or an early stop, and when it happened."""
 
-    record: Retry | Note | Stopped
+    record: Retry | Note | Voided | Stopped
     session: int  # counted from 1
     clock_s: float  # since that session began
 
@@ -56,7 +62,7 @@ class History:
 
     # The latest value for each key, in the order taken.
     values: dict[SampleKey, Sample] = field(default_factory=dict)
-    # For each of those, a number that rises with the time at which it was taken.
+    # For each key that has had a value, a number that rises with the time at which it was taken.
     order: dict[SampleKey, int] = field(default_factory=dict)
     # The directions that a beam-peak search has visited, by scan and frequency.
     searched: dict[tuple[int, float], dict[Direction, None]] = field(default_factory=dict)
@@ -68,6 +74,10 @@ class History:
     checks: list[DriftCheck] = field(default_factory=list)
     # Values taken before the device was found silent, and not yet measured again or cleared.
     suspects: dict[SampleKey, None] = field(default_factory=dict)
+    zero_checks: list[ZeroCheck] = field(default_factory=list)
+    zero_lost: str | None = None  # the cause, until the operator has homed the positioner
+    zero_is_unproved: bool = False  # it was lost or in doubt, and no check has cleared it since
+    last_direction: Direction | None = None  # of the latest reading for which the device was aimed
     finished_scans: set[int] = field(default_factory=set)
     sessions: list[Session] = field(default_factory=list)
     incidents: list[Incident] = field(default_factory=list)
@@ -80,6 +90,7 @@ class History:
     # For each value that comes from a line with no seal, the numbers of the lines that have given it.
     unsealed_lines: dict[SampleKey, list[int]] = field(default_factory=dict)
     _values_taken: int = 0
+    _last_reading_session: int = 0
 
     @property
     def chamber_time_s(self) -> float:
@@ -88,6 +99,19 @@ class History:
     @property
     def retries(self) -> int:
         return sum(isinstance(incident.record, Retry) for incident in self.incidents)
+
+    @property
+    def crashed_after_last_reading(self) -> bool:
+        """Whether the session that took the latest reading ended with no record of its stop."""
+        stops = [incident for incident in self.incidents if isinstance(incident.record, Stopped)]
+        return all(stop.session != self._last_reading_session for stop in stops)
+
+    def latest_keys_at(self, scan: int, direction: Direction) -> list[SampleKey]:
+        """The keys of the latest values, for as long as they are of this scan and this direction."""
+        latest_first = reversed(self.values)
+        return list(
+            itertools.takewhile(lambda key: (key.scan, key.direction) == (scan, direction), latest_first)
+        )
 
     def keys_of_scan(self, scan: int) -> list[SampleKey]:
         """The keys of a scan's values, in the order taken."""
@@ -116,6 +140,17 @@ class History:
                 self._add_check(record)
             case Recheck():
                 self.rechecks[record.key] = record
+            case Voided():
+                self._void(record)
+                self.incidents.append(Incident(record, len(self.sessions), clock_s))
+            case ZeroCheck():
+                self.zero_checks.append(record)
+                self.zero_is_unproved = record.outcome is ZeroOutcome.TURNED
+            case ZeroLost():
+                self.zero_lost = record.text
+                self.zero_is_unproved = True
+            case Rehomed():
+                self.zero_lost = None
             case Connected():
                 sessions_by_identity = self.identities.setdefault(record.instrument, {})
                 sessions_by_identity.setdefault(record.identity, {})[len(self.sessions)] = None
@@ -142,12 +177,15 @@ class History:
         if record.purpose is Purpose.NOISE:
             noise_mw = self.noise_mw.setdefault((key.scan, key.frequency_hz, key.polarisation), [])
             noise_mw.append(record.power_mw)
-        elif record.purpose in _PATTERN_PURPOSES:
-            if key not in self.values:  # a reading that replaces another is not counted twice
+            return
+        self._note_aim(key)
+        if record.purpose in _PATTERN_PURPOSES:
+            if key not in self.order:  # a reading that replaces another is not counted twice
                 self.readings[key.scan, key.frequency_hz, record.purpose] += 1
             self._set_value(key, record.sample, record.purpose)
 
     def _add_throughput(self, record: ThroughputReading) -> None:
+        self._note_aim(record.key)
         if record.throughput_percent is None:
             self.dropped_calls += 1
         if record.purpose in _PATTERN_PURPOSES:
@@ -166,6 +204,17 @@ class History:
         self.unsealed_lines.pop(key, None)
         if purpose is Purpose.SEARCH:
             self.searched.setdefault((key.scan, key.frequency_hz), {})[key.direction] = None
+
+    def _note_aim(self, key: SampleKey) -> None:
+        self.last_direction = key.direction
+        self._last_reading_session = len(self.sessions)
+
+    def _void(self, record: Voided) -> None:
+        for key in self.latest_keys_at(record.scan, record.direction):
+            del self.values[key]
+            self.suspects.pop(key, None)
+            self.unsealed_lines.pop(key, None)
+            self.searched.get((key.scan, key.frequency_hz), {}).pop(key.direction, None)
 
     def _add_check(self, check: DriftCheck) -> None:
         self.checks.append(check)

@@ -50,6 +50,20 @@ EXAMPLES = [
         records.Recheck(KEY, excess_db=20.0, agreed=False),
         f'"event":"recheck",{STORED_KEY},"excess_db":20.0,"agreed":false',
     ),
+    (
+        records.SettingRead(instrument="receiver", setting="bandwidth", value="20 MHz"),
+        '"event":"setting","instrument":"receiver","setting":"bandwidth","value":"20 MHz"',
+    ),
+    (
+        records.Voided(scan=1, direction=KEY.direction, text="pushed"),
+        '"event":"voided","scan":1,"theta_deg":30.0,"phi_deg":60.0,"text":"pushed"',
+    ),
+    (
+        records.ZeroCheck(scan=1, outcome=records.ZeroOutcome.TURNED, disagreement_db=4.0),
+        '"event":"zero-check","scan":1,"outcome":"turned","disagreement_db":4.0',
+    ),
+    (records.ZeroLost(text="a reset"), '"event":"zero-lost","text":"a reset"'),
+    (records.Rehomed(), '"event":"rehomed"'),
     (records.Recovered(), '"event":"recovered"'),
     (records.ScanFinished(scan=1), '"event":"finished","scan":1'),
     (

@@ -7,7 +7,16 @@ The Python names beside them are free to change.
 
 from harness.runfolder.records.base import Record, StoredFields, finite
 from harness.runfolder.records.checks import DriftCheck, DriftOutcome, Recheck, Recovered
-from harness.runfolder.records.events import Connected, Note, Retry, ScanFinished, SessionStarted, SettingRead, Stopped
+from harness.runfolder.records.events import (
+    Connected,
+    Note,
+    Retry,
+    ScanFinished,
+    SessionStarted,
+    SettingRead,
+    Stopped,
+)
+from harness.runfolder.records.positions import Rehomed, Voided, ZeroCheck, ZeroLost, ZeroOutcome
 from harness.runfolder.records.readings import PowerReading, Purpose, ThresholdFound, ThroughputReading
 
 __all__ = [
@@ -21,6 +30,7 @@ __all__ = [
     "Recheck",
     "Record",
     "Recovered",
+    "Rehomed",
     "Retry",
     "ScanFinished",
     "SessionStarted",
@@ -29,6 +39,10 @@ __all__ = [
     "StoredFields",
     "ThresholdFound",
     "ThroughputReading",
+    "Voided",
+    "ZeroCheck",
+    "ZeroLost",
+    "ZeroOutcome",
     "finite",
 ]
 
@@ -42,6 +56,10 @@ RECORD_TYPES: tuple[type[Record], ...] = (
     DriftCheck,
     Recheck,
     Recovered,
+    Voided,
+    ZeroCheck,
+    ZeroLost,
+    Rehomed,
     ScanFinished,
     Retry,
     Note,
