@@ -1,6 +1,6 @@
 """Instrument drivers. A package that adds one builds on the names exported here."""
 
-from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload
+from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload, PositionLost
 from drivers.roles import (
     Generator,
     GeneratorSettings,
@@ -26,6 +26,7 @@ __all__ = [
     "GeneratorSettings",
     "InstrumentFault",
     "Overload",
+    "PositionLost",
     "Positioner",
     "PositionerSettings",
     "Receiver",

@@ -25,6 +25,14 @@ class InstrumentFault(Exception):
         super().__init__(f"{instrument}: {cause}{_describe_exchange(command, reply)}")
 
 
+class PositionLost(InstrumentFault):
+    """A positioner's angles can no longer be trusted, as after a reset. The operator must home it."""
+
+
+class Displaced(InstrumentFault):
+    """An axis did not stay where it was put. The harness takes the readings there again."""
+
+
 class TransientFault(InstrumentFault):
     """A fault that may not happen twice. The harness reconnects, sets up afresh and tries again."""
 

@@ -36,6 +36,9 @@ class ManualPositioner(ManualDriver[ManualPositionerSettings], Positioner[Manual
         self._ask(f"Turn {axis} to {target_deg:.1f} degrees, then press Enter", action=axis, value=target_deg)
         self._confirmed_deg[axis] = target_deg
 
+    def reads_back(self, axis: str) -> bool:
+        return False
+
     def is_moving(self, axis: str) -> bool:
         return False
 

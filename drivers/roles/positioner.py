@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from drivers.context import Context
-from drivers.faults import InstrumentFault
+from drivers.faults import Displaced, InstrumentFault, PositionLost
 from drivers.link import Link
 from drivers.roles.driver import Driver
 from drivers.roles.positioner_arrival import ArrivalWatch, Travel
@@ -42,6 +42,7 @@ class Positioner(Driver[PositionerSettingsT]):
         self._last_angles_deg: dict[str, float] = {}
         self._reached_targets_deg: dict[str, float] = {}
         self._steady_read_backs: dict[str, _SteadyReadBack] = {}
+        self._confirmed_angles_deg: dict[str, float] = {}  # just read, so the next move need not ask again
         self._last_pace = 0.0  # see ArrivalWatch.pace
 
     # What a driver must write.
@@ -70,6 +71,10 @@ class Positioner(Driver[PositionerSettingsT]):
     def wraps(self, axis: str) -> bool:
         """Whether the axis is a continuous table, which shows just under zero as just under 360."""
         return False
+
+    def reads_back(self, axis: str) -> bool:
+        """Whether `read_angle` asks a controller. An axis that is turned by hand only remembers its angle."""
+        return True
 
     def link_of(self, axis: str) -> Link:
         """The link on which an axis is reached."""
@@ -129,7 +134,10 @@ class Positioner(Driver[PositionerSettingsT]):
     def move(self, targets_deg: Mapping[str, float]) -> dict[str, float]:
         """Move the axes together, and return their read-backs once all are still and in place."""
         self._check_limits(targets_deg)
-        angles_deg = {axis: self.angle(axis) for axis in targets_deg}
+        confirmed_deg, self._confirmed_angles_deg = self._confirmed_angles_deg, {}
+        angles_deg = {
+            axis: confirmed_deg[axis] if axis in confirmed_deg else self.angle(axis) for axis in targets_deg
+        }
         began_at_s = self.context.clock.now()
         travels = self._plan_travels(targets_deg, angles_deg)
         if travels:
@@ -143,6 +151,19 @@ class Positioner(Driver[PositionerSettingsT]):
             self._expected_spans[axis] = Span(target_deg, target_deg)
             self._reached_targets_deg[axis] = target_deg
         return angles_deg
+
+    def confirm_in_place(self) -> None:
+        """Raise Displaced or PositionLost unless each axis is still where its last move put it."""
+        self._confirmed_angles_deg = {}
+        angles_deg = {}
+        for axis, target_deg in self._reached_targets_deg.items():
+            shown_deg = self.read_angle(axis)
+            angle_deg = self._unwrap_later_read_back(axis, shown_deg)
+            if angle_deg is None or abs(angle_deg - target_deg) > self.settings.tolerance:
+                raise self._left_its_place(axis, shown_deg, has_jumped=angle_deg is None)
+            angles_deg[axis] = angle_deg
+        self._last_angles_deg.update(angles_deg)
+        self._confirmed_angles_deg = angles_deg
 
     def confirm_still(self, axis: str) -> None:
         """Raise unless the axis stops after `halt`, which a hung controller or a dead link would ignore."""
@@ -184,6 +205,18 @@ class Positioner(Driver[PositionerSettingsT]):
             "check its direction and its zero"
         )
         return self.link_of(axis).fault(cause, InstrumentFault)
+
+    def _left_its_place(self, axis: str, shown_deg: float, has_jumped: bool) -> InstrumentFault:
+        """The fault of an axis that was in place and is not. Where the axes should be is forgotten."""
+        target_deg = self._reached_targets_deg[axis]
+        cause = f"the {axis} axis went from {target_deg:g} to {shown_deg:g} degrees with no command"
+        fault = self.link_of(axis).fault(cause, Displaced)
+        if has_jumped and abs(shown_deg) <= self.settings.tolerance:
+            fault = self.link_of(axis).fault(f"{cause}, so its controller has lost its zero", PositionLost)
+        self._reached_targets_deg = {}
+        self._expected_spans = {}
+        self.check_axis(axis)  # the controller may know the cause
+        return fault
 
     # The steps of `move`.
 
