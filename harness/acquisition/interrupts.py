@@ -1,4 +1,4 @@
-"""Ctrl-C and other signals: the first Ctrl-C lets the reading finish, and the second stops at once."""
+"""Stop signals. The first Ctrl-C halts a move but lets a reading finish, and the second stops at once."""
 
 import contextlib
 import logging
@@ -6,6 +6,8 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from types import FrameType
+
+from drivers.context import Clock
 
 logger = logging.getLogger(__name__)
 
@@ -54,6 +56,7 @@ class StopRequest:
 
     def __init__(self) -> None:
         self._requested = False
+        self.acts_at_once = False  # whether even the first Ctrl-C may interrupt what is being done
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
@@ -67,8 +70,36 @@ class StopRequest:
             raise KeyboardInterrupt
 
     def _on_ctrl_c(self, number: int, frame: FrameType | None) -> None:
-        if self._requested:
+        if self._requested or self.acts_at_once:
             raise KeyboardInterrupt
         self._requested = True
         with contextlib.suppress(Exception):  # the signal may have arrived in the middle of a print
-            logger.info("\nStopping after this reading. Press Ctrl-C again to stop now.")
+            logger.info("\nStopping after any reading in flight. Press Ctrl-C again to stop now.")
+
+
+class StoppableClock:
+    """A clock whose waits can be ended by the first Ctrl-C. A command and its reply are never parted."""
+
+    def __init__(self, clock: Clock, stop_request: StopRequest) -> None:
+        self.now = clock.now
+        self._clock = clock
+        self._stop_request = stop_request
+        self._is_stoppable = False
+
+    @contextlib.contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """Within this context, a wait ends as soon as the operator asks to stop."""
+        self._is_stoppable = True
+        try:
+            yield
+        finally:
+            self._is_stoppable = False
+
+    def sleep(self, seconds: float) -> None:
+        self._stop_request.acts_at_once = self._is_stoppable
+        try:
+            if self._is_stoppable:
+                self._stop_request.check()
+            self._clock.sleep(seconds)
+        finally:
+            self._stop_request.acts_at_once = False

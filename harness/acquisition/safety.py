@@ -5,14 +5,17 @@ from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Any
 
-from drivers.faults import InstrumentFault
+from drivers.faults import InstrumentFault, PositionLost, TransientFault
 from drivers.roles import Driver, Positioner, Source
 
 _TRIES = 2  # on the link as it is, and then on a new one
 
 
 def make_safe(
-    drivers: Mapping[str, Driver[Any]], identified: Collection[str], rf_may_be_on: bool
+    drivers: Mapping[str, Driver[Any]],
+    identified: Collection[str],
+    rf_may_be_on: bool,
+    on_axis_failure: Callable[[Exception], None],
 ) -> list[str]:
     """Halts every axis and turns every source off. Returns what the operator must check by hand.
 
@@ -31,7 +34,10 @@ def make_safe(
     problems = _turn_rf_off(drivers, identified, rf_may_be_on)
     for axis, halt_failure in halt_failures.items():
         failure = _confirm_stopped(positioner, axis, halt_was_sent=halt_failure is None)
+        if halt_failure is not None:
+            on_axis_failure(halt_failure)
         if failure is not None:
+            on_axis_failure(failure)
             problems.append(f"The {axis} axis may still be moving: {failure}")
     return problems
 
@@ -55,26 +61,28 @@ def _turn_rf_off(
     return problems
 
 
-def _confirm_stopped(positioner: Positioner[Any], axis: str, halt_was_sent: bool) -> str | None:
+def _confirm_stopped(positioner: Positioner[Any], axis: str, halt_was_sent: bool) -> Exception | None:
     """Checks that an axis is still. Returns what went wrong, if that cannot be confirmed."""
     confirm_still = partial(positioner.confirm_still, axis)
-    if halt_was_sent and _retry_on_new_link(positioner, confirm_still) is None:
-        return None
+    if halt_was_sent:
+        failure = _retry_on_new_link(positioner, confirm_still)
+        if failure is None or isinstance(failure, PositionLost):
+            return failure
     # A halt that was sent on a dead link is lost, so send it again.
     return _retry_on_new_link(positioner, partial(positioner.halt, axis), confirm_still)
 
 
-def _retry_on_new_link(driver: Driver[Any], *actions: Callable[[], object]) -> str | None:
-    """Runs the actions, and again on a new link if one fails. Returns the last error's text, or None."""
+def _retry_on_new_link(driver: Driver[Any], *actions: Callable[[], object]) -> Exception | None:
+    """Runs the actions, and again on a new link if one fails. Returns the last error, or None."""
     failure = None
     for _ in range(_TRIES):
         try:
             for action in actions:
                 action()
         except Exception as error:
-            failure = str(error)
-            if type(error) is InstrumentFault:  # the instrument answered, so a new link would not help
-                break
+            failure = error
+            if isinstance(error, InstrumentFault) and not isinstance(error, TransientFault):
+                break  # the instrument answered, so a new link would not help
             with contextlib.suppress(Exception):
                 driver.close()
         else:

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any, TypeVar
 
 from drivers.context import Context
-from drivers.faults import InstrumentFault, TransientFault
+from drivers.faults import InstrumentFault, PositionLost, TransientFault
 from drivers.roles import Driver, Positioner, Switch
 from harness.acquisition.connections import Connection
-from harness.acquisition.interrupts import uninterrupted
+from harness.acquisition.interrupts import StoppableClock, StopRequest, uninterrupted
 from harness.acquisition.safety import make_safe
 from harness.acquisition.traffic import traffic_listener
 from harness.config.bench import Bench
@@ -35,22 +35,40 @@ class Station:
         connection: Connection,
         names: Iterable[str],
         keep_record: Callable[[StationRecord], None],
+        stop_request: StopRequest | None = None,
     ) -> None:
         self.bench = bench
         self.clock = connection.clock
         self.read_back: Direction = (0.0, 0.0)  # where the positioner said it was after its last move
+        # Where readings may have been taken since the axes were last read back.
+        self.unconfirmed_direction: Direction | None = None
+        self.position_lost: PositionLost | None = None  # the report of a lost zero, if there was one
         self._keep_record = keep_record
+        self._drivers_clock = StoppableClock(connection.clock, stop_request or StopRequest())
         self._kept_once: set[StationRecord] = set()
         self._ready: set[str] = set()  # connected and set up, with no fault since
         self._identified: set[str] = set()  # proved at some time to be the instrument that the bench names
         self._states: dict[str, object] = {}  # what each instrument is known to be set to
         self._fault_listeners: list[Callable[[Driver[Any]], None]] = []
 
-        context = Context(connection.ports, connection.clock, connection.ask, self.note, traffic_listener(), self._keep_setting)
+        context = Context(
+            connection.ports,
+            self._drivers_clock,
+            connection.ask,
+            self.note,
+            traffic_listener(),
+            self._keep_setting,
+        )
         self.drivers: dict[str, Driver[Any]] = {}
         for name in names:
             instrument = bench.instruments[name]
             self.drivers[name] = instrument.driver(name, instrument.settings, context)
+
+    @property
+    def positioner(self) -> Positioner[Any]:
+        positioner = self.drivers["positioner"]
+        assert isinstance(positioner, Positioner)
+        return positioner
 
     def note(self, text: str) -> None:
         """Records a warning for the report, once however often it is given."""
@@ -152,25 +170,49 @@ class Station:
         if direction is not None or probe_target_deg:
             move = partial(self._move, direction, probe_target_deg)
             self.ensure_state("positioner", (direction, probe_target_deg), move)
+        if direction is not None:
+            self.unconfirmed_direction = direction
         switch = self.drivers.get("switch")
         if by_switch and isinstance(switch, Switch):
             select = partial(switch.select, polarisation)
             self.ensure_state("switch", polarisation, select, switch.settings.settle)
 
+    def confirm_in_place(self) -> None:
+        """Reads the axes back, and raises Displaced or PositionLost if they have moved. This is one try."""
+        try:
+            self.positioner.confirm_in_place()
+        except InstrumentFault:
+            self.forget_state("positioner")
+            raise
+        self.unconfirmed_direction = None
+
+    def take_unconfirmed_direction(self) -> Direction | None:
+        """The direction whose readings have not been confirmed, if there is one. Asking clears it."""
+        direction, self.unconfirmed_direction = self.unconfirmed_direction, None
+        return direction
+
+    def _move_axes(self, targets_deg: dict[str, float]) -> dict[str, float]:
+        self.confirm_in_place()
+        with self._drivers_clock.stoppable():  # no reading is in flight
+            return self.positioner.move(targets_deg)
+
     def _move(self, direction: Direction | None, probe_target_deg: dict[str, float]) -> None:
-        positioner = self.drivers["positioner"]
-        assert isinstance(positioner, Positioner)
         if direction is None:
-            positioner.move(probe_target_deg)
+            self._move_axes(probe_target_deg)
             return
         targets_deg = axis_angles(self.bench, direction)
         if targets_deg is None:
             theta_deg, phi_deg = direction
             raise InstrumentFault("positioner", f"theta {theta_deg:g}, phi {phi_deg:g} is out of reach")
-        shown_deg = positioner.move({**targets_deg, **probe_target_deg})
+        shown_deg = self._move_axes({**targets_deg, **probe_target_deg})
         self.read_back = read_back_direction(self.bench, direction, targets_deg, shown_deg)
 
     # Shutting down
+
+    def notice(self, error: Exception) -> None:
+        """Takes note of an error that is met as the job stops. A controller reports a lost zero only once."""
+        if isinstance(error, PositionLost):
+            self.position_lost = error
 
     def close(self) -> None:
         """Closes every link, without sending anything."""
@@ -184,6 +226,6 @@ class Station:
         `rf_may_be_on` says that an earlier session may have left a source on, as a crash does.
         """
         with uninterrupted():
-            problems = make_safe(self.drivers, self._identified, rf_may_be_on)
+            problems = make_safe(self.drivers, self._identified, rf_may_be_on, self.notice)
             self.close()
         return problems
