@@ -72,6 +72,7 @@ def _recheck(sampler: Sampler, key: SampleKey) -> Recheck:
     """Measures one value again. If the two disagree, a third reading takes the first one's place."""
     first = sampler.stored_power(key)
     second = sampler.take(key, Purpose.RECHECK).power(sampler.scan, key)
+    sampler.confirm_in_place()
     excess_db = 0.0
     if first != second:
         excess_db = float(

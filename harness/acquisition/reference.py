@@ -153,6 +153,7 @@ class ReferenceWatch:
         for key in keys:
             for repeat in range(len(totals)):
                 totals[repeat] += sampler.take(key, Purpose.REFERENCE).power(sampler.scan, key)
+        sampler.confirm_in_place()
         spread_db = None
         if len(totals) > 1:
             spread_db = statistics.stdev(decibels(total) for total in totals)
@@ -282,6 +283,7 @@ def _device_fault(what_happened: str, direction: Direction, change_db: float) ->
     return InstrumentFault(
         "the device",
         f"it has {what_happened}: theta {theta_deg:g}, phi {phi_deg:g} is "
-        f"{change_db:+.1f} dB from what it was. Check its battery, its transmitter and its mounting. "
+        f"{change_db:+.1f} dB from what it was. Check its battery, its transmitter and its mounting, "
+        "and the positioner's zero. "
         "To go on regardless, resume with --accept-drift",
     )

@@ -1,9 +1,11 @@
 """The run loop. It skips whatever the journal already holds, so a resumed run is the same loop."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from harness.acquisition.methods import method_of_scan
 from harness.acquisition.methods.method import OpenBench, Sampler, Stop
+from harness.acquisition.place_guard import PlaceGuard
 from harness.acquisition.progress import Progress, ProgressEstimator
 from harness.acquisition.rechecks import recheck_outliers
 from harness.acquisition.reference import ReferenceWatch
@@ -47,31 +49,36 @@ class RunLoop:
         """Measures each unfinished scan. With `accept_drift`, a changed device does not stop the run."""
         self._station.connect_all()  # every instrument answers before anything moves
         self._show_progress()
-        for schedule in self._schedules:
-            if schedule.scan not in self._history.finished_scans:
-                self._run_scan(schedule, accept_drift)
+        unfinished = [one for one in self._schedules if one.scan not in self._history.finished_scans]
+        for schedule in unfinished:
+            self._run_scan(schedule, accept_drift, is_first_of_session=schedule is unfinished[0])
         done = len(self._history.values)
         self._on_progress(Progress(done=done, total=done, remaining_s=0.0))
 
     def _show_progress(self) -> None:
         self._on_progress(self._estimator.progress(len(self._history.values)))
 
-    def _run_scan(self, schedule: Schedule, accept_drift: bool) -> None:
-        """The noise floor, a drift check, the grid, any peak searches, rechecks, and a last drift check."""
+    def _run_scan(self, schedule: Schedule, accept_drift: bool, is_first_of_session: bool) -> None:
         method = method_of_scan(self._plan, schedule.scan, self._station.bench)
         sampler = method.sampler(self._open_bench)
-        sampler.take_noise_floor()
         watch = None
         if self._plan.reference is not None:
             watch = ReferenceWatch(self._plan.reference, sampler, accept_drift)
-            watch.begin()
+        guard = PlaceGuard(self._station, sampler, accept_drift, self._plan.on_simulator)
+        if is_first_of_session:
+            guard.compare_with_last_session()
+        guard.keep_in_place(partial(_begin_scan, sampler, watch))
+        guard.keep_in_place(partial(self._measure_scan, schedule, sampler, watch))
+        self._open_bench.journal.write(ScanFinished(schedule.scan))
+
+    def _measure_scan(self, schedule: Schedule, sampler: Sampler, watch: ReferenceWatch | None) -> None:
+        """The grid, any peak searches, rechecks, and a last drift check."""
         self._measure_grid(schedule, sampler, watch)
         for frequency_hz in sampler.scan.search_frequencies_hz:
             self._search_for_peak(sampler, frequency_hz)
         recheck_outliers(sampler)
         if watch is not None:
             watch.end(schedule.sphere_by_sphere)
-        self._open_bench.journal.write(ScanFinished(schedule.scan))
 
     def _measure_grid(self, schedule: Schedule, sampler: Sampler, watch: ReferenceWatch | None) -> None:
         previous = None
@@ -112,6 +119,13 @@ class RunLoop:
         stored = [sampler.stored_total_power(frequency_hz, direction) for direction in scan.directions]
         grid_power = floats([0.0 if power is None else power for power in stored])
         search_peak(scan.directions, grid_power, mean_spacing_deg(len(scan.grid)), total_power)
+
+
+def _begin_scan(sampler: Sampler, watch: ReferenceWatch | None) -> None:
+    """The noise floor, and a first drift check."""
+    sampler.take_noise_floor()
+    if watch is not None:
+        watch.begin()
 
 
 def _check_drift_if_retuning(watch: ReferenceWatch, schedule: Schedule, previous: Stop, stop: Stop) -> None:

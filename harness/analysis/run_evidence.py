@@ -11,7 +11,7 @@ from harness.analysis.doubts.findings import where
 from harness.measures.pattern import DeviceChange, Readings
 from harness.quantities import POLARISATIONS, QUANTITIES, Losses
 from harness.runfolder.history import History
-from harness.runfolder.records import DriftCheck, DriftOutcome, Recheck
+from harness.runfolder.records import DriftCheck, DriftOutcome, Recheck, ZeroOutcome
 from harness.runfolder.resolved_plan import ResolvedPlan
 from harness.runfolder.sample import SampleKey
 from harness.sphere.directions import linear
@@ -90,6 +90,11 @@ class ScanEvidence:
             return None
         worst = max(checks, key=lambda check: abs(check.whole_scan_change_db))
         return DeviceChange(worst.direction, worst.frequency_hz, worst.whole_scan_change_db, went_silent)
+
+    def turned_by_db(self) -> float | None:
+        """The worst disagreement of the zero checks that the run went on after, in this scan or before."""
+        accepted = [check for check in self.history.zero_checks if check.outcome is ZeroOutcome.ACCEPTED]
+        return max((check.disagreement_db for check in accepted if check.scan <= self.number), default=None)
 
     def _wrong_values(self) -> list[Recheck]:
         rechecks = self.history.rechecks.values()

@@ -12,7 +12,7 @@ from harness.analysis.run_evidence import ScanEvidence
 from harness.measures.pattern import Evidence, MeasuredPattern
 from harness.quantities import POLARISATIONS, Losses, Quantity
 from harness.runfolder.history import History
-from harness.runfolder.records import Note, Purpose, Retry
+from harness.runfolder.records import Note, Purpose, Retry, Voided
 from harness.runfolder.resolved_plan import ResolvedPlan, Scan
 from harness.runfolder.sample import SampleKey
 from harness.sphere.directions import Direction, Floats, floats, unit_vectors
@@ -27,6 +27,12 @@ def run_warnings(plan: ResolvedPlan, history: History) -> Iterator[str]:
     retries = [record for record in records if isinstance(record, Retry)]
     if retries:
         yield f"{len(retries)} transient fault(s) were retried; the first: {retries[0].text}"
+    voided = [record for record in records if isinstance(record, Voided)]
+    if voided:
+        yield (
+            f"{len(voided)} direction(s) had to be measured again, since the axes may have moved; "
+            f"the first: {voided[0].text}"
+        )
 
 
 @dataclass(frozen=True)
@@ -119,6 +125,7 @@ def pattern_of_scan(
         warnings=(*of_scan.replacement_warnings(frequency_hz), *warnings),
         readings=of_scan.readings(frequency_hz),
         device_change=of_scan.device_change(),
+        turned_by_db=of_scan.turned_by_db(),
         unrepeatable_values=of_scan.unrepeatable_values(),
     )
     return MeasuredPattern(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from drivers.faults import ContactLost, InstrumentFault, LinkFault
+from drivers.faults import ContactLost, InstrumentFault, LinkFault, PositionLost
 from harness.acquisition.connections import Connection, open_real, open_simulated
 from harness.acquisition.driver_errors import describe_unexpected, is_driver_link_error
 from harness.acquisition.interrupts import StopRequest
@@ -27,7 +27,7 @@ from harness.report.result_files import software_versions
 from harness.runfolder.folder import JOURNAL
 from harness.runfolder.journal import Journal, JournalContents
 from harness.runfolder.memory_copy import RunRescuedError
-from harness.runfolder.records import Note, SessionStarted, Stopped
+from harness.runfolder.records import Note, Rehomed, SessionStarted, Stopped, ZeroLost
 from harness.runfolder.resolved_plan import ResolvedPlan
 
 TRAFFIC_LOG = "traffic.log"
@@ -40,6 +40,7 @@ class RunOptions:
     html: bool = True
     log_traffic: bool = False
     accept_drift: bool = False
+    rehomed: bool = False  # the operator's word that a zero which was lost is right again
     python_warnings: bool = False  # whether a result file that cannot be written gives a Python warning
     on_progress: Callable[[Progress], None] = lambda progress: None
     on_outcome: Callable[[Outcome], None] = lambda outcome: None  # also called for a run that stops early
@@ -106,6 +107,7 @@ class _BenchSession:
         self._connection = connection
         self._options = options
         self._stop_request = StopRequest()
+        self._zero_is_lost = False
         self._safety_problems: list[str] = []  # what the shut-down could not make safe
 
     def measure(self) -> None:
@@ -120,6 +122,8 @@ class _BenchSession:
                 stack.callback(journal.close)
                 began = datetime.now().astimezone().isoformat(timespec="seconds")
                 journal.write(SessionStarted(began, software_versions(), self._bench.document.data))
+                if journal.history.zero_lost is not None:  # resuming has demanded the operator's word
+                    journal.write(Rehomed())
                 if self._options.log_traffic:
                     stack.enter_context(logging_traffic_to(run.folder / TRAFFIC_LOG))
                 self._run_loop_and_shut_down(schedules, journal)
@@ -136,14 +140,21 @@ class _BenchSession:
 
     def _run_loop_and_shut_down(self, schedules: list[Schedule], journal: Journal) -> None:
         plan = self._run.plan
-        station = Station(self._bench, self._connection, instruments_needed(plan, self._bench), journal.write)
+        names = instruments_needed(plan, self._bench)
+        station = Station(self._bench, self._connection, names, journal.write, self._stop_request)
         try:
             open_bench = OpenBench(station, CallKeeper(station), journal, self._stop_request.check)
             RunLoop(plan, schedules, open_bench, self._options.on_progress).run(self._options.accept_drift)
+        except PositionLost as fault:
+            station.notice(fault)
+            raise
         finally:
             # An earlier session may have crashed with a source on, even one that this session never reached.
             is_resumed = len(journal.history.sessions) > 1
             self._safety_problems = station.shut_down(rf_may_be_on=is_resumed)
+            if station.position_lost is not None:
+                self._zero_is_lost = True
+                journal.write(ZeroLost(str(station.position_lost)))
         for problem in self._safety_problems:
             journal.write(Note(problem))
 
@@ -154,6 +165,8 @@ class _BenchSession:
     def _advice(self, folder: Path) -> list[str]:
         """What the operator must check by hand, and how to continue."""
         resume = f"Every reading so far is kept. To continue: {resume_command(folder)}"
+        if self._zero_is_lost:
+            resume = f"Home the positioner, and check its zero by eye. {resume} --rehomed"
         return [*self._safety_problems, resume]
 
     def _stop_error(self, error: BaseException) -> BenchError | Interrupted:

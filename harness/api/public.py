@@ -50,13 +50,14 @@ def resume(
     bench: AnyPath | None = None,
     stored_plan: bool = False,
     accept_drift: bool = False,
+    rehomed: bool = False,
     html: bool = True,
 ) -> Result:
     """Carries on an unfinished run."""
     from harness.api.bench_session import RunOptions
     from harness.api.resuming import resume_run
 
-    options = RunOptions(html=html, accept_drift=accept_drift, python_warnings=True)
+    options = RunOptions(html=html, accept_drift=accept_drift, rehomed=rehomed, python_warnings=True)
     return resume_run(Path(folder), _path(bench), stored_plan, options).result
 
 

@@ -11,9 +11,10 @@ from harness.api.preparing import bench_path
 from harness.api.saving import keep_results
 from harness.config.bench import Bench, read_bench
 from harness.config.document import raise_input_errors, read_document
-from harness.errors import InputError
+from harness.errors import InputError, resume_command
 from harness.report.stored_results import read_stored_result
 from harness.runfolder.folder import BENCH, PLAN, check_is_run, check_unchanged, locked, open_run
+from harness.runfolder.records import ZeroOutcome
 from harness.runfolder.resolved_plan import ResolvedPlan
 
 logger = logging.getLogger(__name__)
@@ -76,6 +77,7 @@ def resume_run(
             check_unchanged(folder, name, stored)
         if not stored_plan:
             _check_original_plan(plan)
+        _check_zero_is_confirmed(run, options)
         bench = _read_same_bench(run, bench_name)
         if history.edits:  # said now, before chamber time is spent on a result that will be in doubt
             logger.warning(describe_edits([edit.text for edit in history.edits]))
@@ -93,6 +95,21 @@ def _keep_complete_result(folder: Path) -> None:
             keep_results(folder)
         except OSError as error:
             raise InputError.at(folder, None, f"the earlier results cannot be kept: {error}") from None
+
+
+def _check_zero_is_confirmed(run: OpenRun, options: RunOptions) -> None:
+    """Refuses to move a positioner that has lost its zero, as it could be driven past its limits."""
+    history = run.stored.history
+    if history.zero_lost is None or options.rehomed:
+        return
+    only_the_pattern_turned = any(check.outcome is ZeroOutcome.TURNED for check in history.zero_checks[-1:])
+    if only_the_pattern_turned and options.accept_drift:
+        return
+    cause = (
+        f"the run stopped because the positioner's zero was lost ({history.zero_lost}). "
+        f"Home the positioner, check its zero by eye, and then: {resume_command(run.folder)} --rehomed"
+    )
+    raise InputError.at(run.folder, None, cause)
 
 
 def _check_original_plan(plan: ResolvedPlan) -> None:

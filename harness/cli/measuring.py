@@ -90,6 +90,9 @@ def resume(
     accept_drift: Annotated[
         bool, typer.Option("--accept-drift", help="Go on although the device has changed.")
     ] = False,
+    rehomed: Annotated[
+        bool, typer.Option("--rehomed", help="Confirm that the positioner's lost zero is right again.")
+    ] = False,
     as_json: Json = False,
     junit: Junit = None,
     html: Html = True,
@@ -103,7 +106,7 @@ def resume(
     from harness.api.resuming import resume_run
 
     console.check_writable(junit)
-    options = RunOptions(html=html, log_traffic=log_traffic, accept_drift=accept_drift)
+    options = RunOptions(html=html, log_traffic=log_traffic, accept_drift=accept_drift, rehomed=rehomed)
     _measure_and_exit(partial(resume_run, folder, bench, stored_plan), options, as_json, junit)
 
 

@@ -51,6 +51,9 @@ class Evidence:
     warnings: tuple[str, ...] = ()
     readings: Readings | None = None
     device_change: DeviceChange | None = None
+    turned_by_db: float | None = (
+        None  # if the run went on after the pattern turned: how unequal the changes were
+    )
     unrepeatable_values: tuple[str, ...] = ()  # values that a second reading contradicted, if there are many
 
 

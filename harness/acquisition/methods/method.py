@@ -122,6 +122,10 @@ class Sampler(ABC):
         was_searched = key.direction in self.history.searched.get((key.scan, key.frequency_hz), ())
         return self.take(key, Purpose.SEARCH if was_searched else Purpose.GRID)
 
+    def confirm_in_place(self) -> None:
+        """Raises Displaced unless the axes are still where the latest values were taken."""
+        self._station.attempt(self._station.confirm_in_place)
+
     def key_at(self, stop: Stop, frequency_hz: float) -> SampleKey:
         return SampleKey(self.number, frequency_hz, stop.direction, stop.polarisation)
 

@@ -33,6 +33,7 @@ class DoubtRule:
 DOUBTS = {
     "journal-edited": DoubtRule(Kind.BROKEN, journal.edited, needs_value=False),
     "no-signal": DoubtRule(Kind.BROKEN, device.no_signal),
+    "position-lost": DoubtRule(Kind.BROKEN, instruments.position_lost, needs_value=False),
     "drift": DoubtRule(Kind.BROKEN, device.changed, needs_value=False),
     "unsteady": DoubtRule(Kind.BROKEN, device.unsteady, needs_value=False),
     "frozen-meter": DoubtRule(Kind.BROKEN, instruments.frozen_meter),

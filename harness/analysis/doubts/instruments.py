@@ -191,3 +191,15 @@ def _is_empty(power: Floats, strongest: float) -> bool:
     if power.max() > linear(_NEGLIGIBLE_DB) * strongest:
         return False
     return not power.all() or bool(np.std(10 * np.log10(power)) <= _DEAD_PORT_SCATTER_DB)
+
+
+def position_lost(findings: Findings) -> str | None:
+    """The run went on after its earlier directions had been found to point elsewhere."""
+    turned_by_db = findings.evidence.turned_by_db
+    if turned_by_db is None:
+        return None
+    return (
+        "The pattern turned during the run: earlier directions, measured again, had changed by amounts that "
+        f"differ by {turned_by_db:.1f} dB. The positioner lost its zero, or the device moved on its "
+        "mounting, so the readings are not of one pattern. Home the positioner, and measure again"
+    )
