@@ -26,6 +26,7 @@ _ERROR_QUEUE_ENTRY = r"(?P<code>[+-]?\d{1,6})(,.*)?"  # such as -113,"Undefined 
 # Stricter, to tell an entry from a late reading: the code must have its text.
 _ENTRY_WITH_TEXT = re.compile(r'(?P<code>[+-]?\d{1,6}),\s*["A-Za-z].*', re.ASCII)
 _ERRORS_CAUSED_BY_TIMEOUT = (-410, -420)  # SCPI's "Query INTERRUPTED" and "Query UNTERMINATED"
+_UNDEFINED_HEADER = -113  # SCPI's error for a command that the instrument does not have
 
 # Sentinels are numbers that mean "no result".
 _SMALLEST_SCPI_SENTINEL = 9e37  # SCPI sends 9.9E37 for infinity, and 9.91E37 for not-a-number
@@ -36,7 +37,9 @@ _MAX_STALE_LINES = 20
 _MAX_REPLY_BYTES = 16_384
 _FIRST_CONTACT_WAIT_S = 0.3  # short, so that a wrong address is reported quickly
 _ERROR_QUEUE_WAIT_S = 1.0  # short, since an instrument that has timed out may be dead
+_OPTIONAL_REPLY_WAIT_S = 1.0  # short, since a model that lacks a query never answers it
 _MAX_ERRORS_QUOTED = 5
+_MAX_QUEUED_ERRORS = 120  # more than a queue holds
 
 _VI_ERROR_TMO = -1073807339  # VISA's time-out code, copied here because pyvisa is slow to import
 
@@ -95,6 +98,7 @@ class Link:
         self._has_answered = False
         # Whether SYST:ERR? may be sent after a time-out. Any answer to that query proves it.
         self.has_error_queue = False
+        self._queries_lacking: set[str] = set()
         self._last_command: str | None = None
         self._last_reply: str | None = None
 
@@ -139,6 +143,36 @@ class Link:
             cause = f"{fault.cause}; the instrument reports {' and '.join(errors)}"
             raise ContactLost(self.name, cause, command) from fault.__cause__
 
+    def query_if_supported(self, command: str) -> str | None:
+        """Send a SCPI query that some models lack, and return None if this one does not answer it.
+
+        The gap is recorded, and the link is left in step with its error queue empty. So check the errors
+        of earlier commands first, as `configure` does.
+        """
+        if command in self._queries_lacking:
+            return None
+        self._send(command)
+        try:
+            return self.read(min(self._settings.timeout, _OPTIONAL_REPLY_WAIT_S))
+        except LinkFault as fault:
+            if not _is_timeout(fault.__cause__):
+                raise
+        # Replies come in order, so a slow answer comes before the error queue's, or never.
+        late_reply = None
+        reply = self.query("SYST:ERR?")
+        if not _ENTRY_WITH_TEXT.fullmatch(reply):
+            late_reply = reply
+            reply = self.read()
+        errors = [reply, *self.take_errors()] if self._error_code(reply) else []
+        if late_reply is not None:
+            self._last_command = command
+            self._last_reply = late_reply
+            return late_reply
+        if any(self._error_code(error) == _UNDEFINED_HEADER for error in errors):
+            self._queries_lacking.add(command)
+        self._context.record(self.name, "query not answered", command)
+        return None
+
     def match(self, command: str, pattern: str, timeout_s: float | None = None) -> re.Match[str]:
         """Send a query whose whole reply must match a regular expression, in any letter case."""
         found = re.fullmatch(pattern, self.query(command, timeout_s), re.IGNORECASE | re.ASCII)
@@ -171,20 +205,40 @@ class Link:
 
     def next_error(self) -> bool:
         """Take one entry from the SCPI error queue, and return whether it was an error."""
-        entry = self.match("SYST:ERR?", _ERROR_QUEUE_ENTRY)
+        code = self._error_code(self.query("SYST:ERR?"))
         self.has_error_queue = True
-        return int(entry["code"]) != 0
+        return code != 0
+
+    def take_errors(self) -> list[str]:
+        """Empty the SCPI error queue, and return its entries."""
+        errors: list[str] = []
+        while len(errors) < _MAX_QUEUED_ERRORS and self.next_error():
+            errors.append(str(self._last_reply))
+        return errors
+
+    def write_if_supported(self, *commands: str) -> bool:
+        """Send SCPI settings that some models lack, and return whether all were accepted.
+
+        A refusal is recorded. The error queue does not say which command it refused.
+        """
+        self.write(*commands)
+        errors = self.take_errors()
+        if errors:
+            distinct_errors = " and ".join(dict.fromkeys(errors))
+            self._context.record(
+                self.name, "optional command refused", f"{'; '.join(commands)} gave {distinct_errors}"
+            )
+        return not errors
 
     def configure(self, commands: Iterable[str], if_supported: Iterable[str] = ()) -> None:
         """Send SCPI settings, and raise if the error queue shows that one was refused.
 
-        The commands in `if_supported` are sent first, and their errors are discarded, because some
+        The commands in `if_supported` are sent first, and their errors are only recorded, because some
         models of a family lack them.
         """
         optional = list(if_supported)
         if optional:
-            self.write(*optional)
-            self._discard_errors(at_most=len(optional) + _MAX_STALE_LINES)
+            self.write_if_supported(*optional)
         required = list(commands)
         self.write(*required)
         if self.next_error():
@@ -235,10 +289,12 @@ class Link:
         """How long to wait for a stale reply. After a fault, one may be a whole time-out late."""
         return self._settings.timeout if self._contacted_before else _FIRST_CONTACT_WAIT_S
 
-    def _discard_errors(self, at_most: int) -> None:
-        for _ in range(at_most):
-            if not self.next_error():
-                return
+    def _error_code(self, reply: str) -> int:
+        """The code of an entry of the error queue. Zero means that the queue is empty."""
+        entry = re.fullmatch(_ERROR_QUEUE_ENTRY, reply, re.ASCII)
+        if entry is None:
+            raise self.fault("the reply is not of the expected form")
+        return int(entry["code"])
 
     def _queued_errors(self) -> list[str]:
         """Take the entries of the SCPI error queue, for as long as the instrument answers."""
