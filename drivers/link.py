@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from drivers.context import Context
 from drivers.faults import BadReply, ContactLost, InstrumentFault, LinkFault
 from drivers.settings import TERMINATIONS, InstrumentSettings
+from drivers.unterminated import read_until_silence
 
 if TYPE_CHECKING:
     from pyvisa.resources import MessageBasedResource
@@ -92,6 +93,7 @@ class Link:
         self._framing = framing
         self._context = context
         self._command_ending = TERMINATIONS[framing.write_termination]
+        self._ends_in_silence = framing.read_termination == "none" and is_socket(resource)
         self._session: MessageBasedResource | None = None
         self._session_timeout_s: float | None = None
         self._contacted_before = False
@@ -122,7 +124,10 @@ class Link:
             if timeout_s != self._session_timeout_s:
                 session.timeout = timeout_s * 1000  # in ms
                 self._session_timeout_s = timeout_s
-            raw, _status = session.visalib.read(session.session, _MAX_REPLY_BYTES)
+            if self._ends_in_silence:
+                raw = read_until_silence(session)
+            else:
+                raw, _status = session.visalib.read(session.session, _MAX_REPLY_BYTES)
         except Exception as error:  # backends raise OSError, VISA and RPC errors, and bare Exception
             raise self._link_fault(error) from error
         self._has_answered = True

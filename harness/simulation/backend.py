@@ -36,9 +36,9 @@ class _Line:
 
 
 def _ends_with_terminator(data: bytes, attributes: dict[ResourceAttribute, Any]) -> bool:
-    """Whether a reply ends with the character that the session is waiting for."""
+    """Whether a reply ends as the session expects: with its terminator, or else with a silence."""
     if not attributes.get(ResourceAttribute.termchar_enabled):
-        return False
+        return not attributes.get(ResourceAttribute.suppress_end_enabled, True)
     return bool(data[-1] == attributes[ResourceAttribute.termchar])
 
 
