@@ -98,6 +98,9 @@ class Link:
         self._session_timeout_s: float | None = None
         self._contacted_before = False
         self._has_answered = False
+        self.has_identified = False  # whether the instrument has ever proved to be of the right kind
+        # Sees every reply, even one that is discarded as stale, and raises if it reports a fault.
+        self.screen_reply: Callable[[str], None] | None = None
         # Whether SYST:ERR? may be sent after a time-out. Any answer to that query proves it.
         self.has_error_queue = False
         self._queries_lacking: set[str] = set()
@@ -134,6 +137,8 @@ class Link:
         self._last_reply = bytes(raw).decode("latin-1").strip("\0\r\n\t ")
         if self._context.log:
             self._context.log(self.name, "<", self._last_reply)
+        if self.screen_reply:
+            self.screen_reply(self._last_reply)
         return self._last_reply
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
@@ -266,6 +271,7 @@ class Link:
             for _ in range(_MAX_STALE_LINES):
                 if re.search(pattern, reply, re.IGNORECASE):
                     self._contacted_before = True
+                    self.has_identified = True
                     return reply
                 reply = self.read(self._stale_reply_wait_s())
         if self._contacted_before:

@@ -23,14 +23,17 @@ def make_safe(
     crash, a source that has not been reached yet is identified for the purpose.
     """
     positioner = drivers.get("positioner")
-    if "positioner" not in identified or not isinstance(positioner, Positioner):
+    if not isinstance(positioner, Positioner):
         return _turn_rf_off(drivers, identified, rf_may_be_on)
 
-    # An axis takes time to stop, so RF is turned off between halting the axes and checking them.
-    halt_failures = {
-        axis: _retry_on_new_link(positioner, partial(positioner.halt, axis))
+    # A controller may identify itself and then fail its set-up, with an axis still turning.
+    axes = [
+        axis
         for axis in positioner.settings.axes
-    }
+        if "positioner" in identified or positioner.link_of(axis).has_identified
+    ]
+    # An axis takes time to stop, so RF is turned off between halting the axes and checking them.
+    halt_failures = {axis: _retry_on_new_link(positioner, partial(positioner.halt, axis)) for axis in axes}
     problems = _turn_rf_off(drivers, identified, rf_may_be_on)
     for axis, halt_failure in halt_failures.items():
         failure = _confirm_stopped(positioner, axis, halt_was_sent=halt_failure is None)
