@@ -72,6 +72,10 @@ class Positioner(Driver[PositionerSettingsT]):
         """Whether the axis is a continuous table, which shows just under zero as just under 360."""
         return False
 
+    def controller_limits(self, axis: str) -> tuple[float, float] | None:
+        """Ask for the lowest and highest angle that the controller allows. None means that it cannot say."""
+        return None
+
     def reads_back(self, axis: str) -> bool:
         """Whether `read_angle` asks a controller. An axis that is turned by hand only remembers its angle."""
         return True
