@@ -76,6 +76,7 @@ def _check_resource(name: str) -> str:
 QUANTITY_SCHEMA = WithJsonSchema({"type": ["number", "string"]})
 Degrees = Annotated[float, Field(ge=-3600, le=3600), read_as("angle"), QUANTITY_SCHEMA]
 DegreesPerSecond = Annotated[float, Field(ge=0.01, le=1e6), read_as("speed"), QUANTITY_SCHEMA]
+DegreesPerSecondSquared = Annotated[float, Field(ge=0.01, le=1e6), read_as("acceleration"), QUANTITY_SCHEMA]
 Seconds = Annotated[float, Field(ge=0, le=3600), read_as("time"), QUANTITY_SCHEMA]
 Bandwidth = Annotated[float, Field(ge=1, le=1e11), read_as("bandwidth"), QUANTITY_SCHEMA]
 Decibels = Annotated[float, Field(ge=-200, le=200), read_as("ratio"), QUANTITY_SCHEMA]

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from drivers.settings import Choice, Count, Dbm, Decibels, Degrees, Settings
+from drivers.settings import Choice, Count, Dbm, Decibels, Degrees, DegreesPerSecondSquared, Seconds, Settings
 from harness.config.grid_settings import PatternSettings
 from harness.config.validation import Gain, Number, shorthand_for
 
@@ -17,6 +17,9 @@ FaultKind = Literal[
     "overload",
     "stall",
     "limit",
+    "miss",
+    "reset",
+    "push",
     "dropped-call",
     "dead-device",
     "frozen",
@@ -34,6 +37,9 @@ FAULT_TARGETS = {
     "stuck": ("switch",),
     "stall": ("positioner",),
     "limit": ("positioner",),
+    "miss": ("positioner",),
+    "reset": ("positioner",),
+    "push": ("positioner",),
     "dropped-call": ("tester",),
 }
 
@@ -76,6 +82,29 @@ class SimulatedDeviceSettings(PatternSettings):
     drop_margin: Decibels = Field(10.0, gt=0, description="How far under the threshold the call drops.")
 
 
+class SimulatedAxisSettings(Settings):
+    """How a simulated axis falls short of a perfect one."""
+
+    acceleration: DegreesPerSecondSquared | None = Field(None, description="Default: the bench's.")
+    coast: Degrees = Field(0.0, ge=0, description="How far it runs on after the busy flag falls.")
+    coast_time: Seconds = Field(0.5, gt=0, description="How long it takes to do so.")
+    backlash: Degrees = Field(0.0, ge=0, description="Play in the gears, which the read-back does not show.")
+    resolution: Degrees = Field(0.0, ge=0, description="The step of the read-back.")
+    min: Degrees | None = Field(None, description="The controller's own limit. Default: the bench's.")
+    max: Degrees | None = Field(None, description="The controller's own limit. Default: the bench's.")
+    reset_at: Number = Field(
+        0.5, ge=0, le=1, description="How far through its move a reset strikes. 1 means at rest, after it."
+    )
+
+
+class SimulatedPositionerSettings(Settings):
+    """The mechanics of each simulated axis."""
+
+    theta: SimulatedAxisSettings | None = None
+    phi: SimulatedAxisSettings | None = None
+    probe: SimulatedAxisSettings | None = None
+
+
 class SimulationSettings(Settings):
     """What the simulated chamber holds, and how it misbehaves. A real run ignores this."""
 
@@ -88,4 +117,5 @@ class SimulationSettings(Settings):
     path_loss: Any = Field(None, description="The chamber's true loss. Default: the bench's.")
     cable_loss: Any = Field(None, description="The feed cable's true loss. Default: the bench's.")
     reference_gain: Gain | None = Field(None, description="The reference antenna's true gain, for calibrate.")
+    positioner: SimulatedPositionerSettings = Field(default_factory=SimulatedPositionerSettings)
     faults: tuple[FaultSettings, ...] = Field((), max_length=100)

@@ -23,6 +23,9 @@ _DEGREES_PER_SECOND = {
     **{f"{unit}/sec": scale for unit, scale in _DEGREES.items()},
     "rpm": 360 / 60,
 }
+_DEGREES_PER_SECOND_SQUARED = {
+    f"{unit}/s{squared}": scale for unit, scale in _DEGREES.items() for squared in ("2", "^2", "²")
+}
 _SECONDS = {
     "s": 1.0,
     "sec": 1.0,
@@ -40,6 +43,7 @@ _DBM_PER_DBW = 30  # 1 W is 1000 mW
 _KINDS = {
     "angle": _Kind("an angle, such as 15 or 15 deg", _DEGREES),
     "speed": _Kind("a speed, such as 10 or 10 deg/s", _DEGREES_PER_SECOND),
+    "acceleration": _Kind("an acceleration, such as 5 or 5 deg/s2", _DEGREES_PER_SECOND_SQUARED),
     "time": _Kind("a time, such as 0.2 s or 200 ms", _SECONDS),
     "frequency": _Kind("a frequency, such as 3.55 GHz", FREQUENCY_UNITS),
     "bandwidth": _Kind("a bandwidth, such as 20 MHz", FREQUENCY_UNITS),

@@ -87,6 +87,18 @@ class TrueLosses(NamedTuple):
     feed_cable: Curve
 
 
+def _build_axes(bench: Bench, settings: SimulationSettings, clock: Clock) -> dict[str, Axis]:
+    """The positioner's axes by name. Those at one address share a controller."""
+    axes = {
+        name: Axis(axis, clock, getattr(settings.positioner, name))
+        for name, axis in bench.positioner.axes.items()
+    }
+    for axis in axes.values():
+        resource = axis.settings.resource
+        axis.on_same_controller = [other for other in axes.values() if other.settings.resource == resource]
+    return axes
+
+
 class Chamber:
     """The state that all simulated instruments share. Their models change it, and take readings from it.
 
@@ -112,7 +124,7 @@ class Chamber:
         self._noise = KeyedNoise(settings.seed)
         self._began_at_s = clock.now()
 
-        self.axes = {name: Axis(axis, clock) for name, axis in bench.positioner.axes.items()}
+        self.axes = _build_axes(bench, settings, clock)
         for name, fixed_deg in zip(SPHERE_AXES, bench.fixed_direction, strict=True):
             if name not in self.axes:  # a lone turntable: this angle was set by hand
                 self.axes[name] = Axis(AxisSettings(min=fixed_deg, max=fixed_deg), clock)
@@ -173,6 +185,7 @@ class Chamber:
         return Emission(min(self.job.frequencies_hz, key=lambda hz: abs(hz - tuned_hz), default=tuned_hz))
 
     def _signal_from_device(self, radiated_mw: float, frequency_hz: float, port: str | None) -> Signal:
+        self._begin_reading()
         directivity = self.device.directivity(frequency_hz, *self.direction)
         transmission = self._transmission(directivity, self._losses.to_receiver, frequency_hz, port)
         return Signal(radiated_mw * self._device_drift() * transmission, frequency_hz)
@@ -197,6 +210,7 @@ class Chamber:
 
     def downlink_margin_db(self, level_dbm: float, frequency_hz: float) -> float:
         """How far a tester's level is above the level that gives 95 % throughput."""
+        self._begin_reading()
         directivity = self.device.directivity(frequency_hz, *self.direction)
         transmission = self._transmission(directivity, self._losses.from_tester, frequency_hz, port=None)
         received_mw = linear(level_dbm) * self._device_drift() * transmission
@@ -218,12 +232,16 @@ class Chamber:
 
     # What both directions share.
 
+    def _begin_reading(self) -> None:
+        for axis in self.axes.values():
+            axis.begin_reading()
+
     def _couplings(self, port: str | None) -> dict[str, float]:
         """The share of each polarisation's power that reaches an instrument, before the path loss."""
         if port:
             return {port: 1.0}
         if self._probe:
-            rotation_deg = self.axes["probe"].shown_deg - self._probe.theta
+            rotation_deg = self.axes["probe"].table_deg - self._probe.theta
             theta_share = math.cos(math.radians(rotation_deg)) ** 2
             return {"theta": theta_share, "phi": 1 - theta_share}
         return dict.fromkeys(sorted(self.connected_polarisations.value), 1.0)
