@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from drivers.context import Context
 from drivers.faults import BadReply, ContactLost, InstrumentFault, LinkFault
+from drivers.serial_line import discard_input, is_serial, set_line_format
 from drivers.settings import TERMINATIONS, InstrumentSettings
 from drivers.unterminated import read_until_silence
 
@@ -66,6 +67,8 @@ class Framing:
     read_termination: str = "lf"
     write_pause_s: float = 0.0
     baud_rate: int | None = None
+    open_wait_s: float = 0.0  # after opening a serial port, which restarts some boards
+    announces_restart: bool = False  # if so, what arrives unasked is kept for the driver to read
 
     def overridden_by(self, settings: InstrumentSettings) -> "Framing":
         """This framing, with whatever the bench file states in place of the defaults."""
@@ -96,6 +99,8 @@ class Link:
         self._ends_in_silence = framing.read_termination == "none" and is_socket(resource)
         self._session: MessageBasedResource | None = None
         self._session_timeout_s: float | None = None
+        self._is_serial = is_serial(resource)
+        self._port_has_failed = False  # the port itself, as against an instrument that does not answer
         self._contacted_before = False
         self._has_answered = False
         self.has_identified = False  # whether the instrument has ever proved to be of the right kind
@@ -117,6 +122,10 @@ class Link:
             self._send(command)
             if self._framing.write_pause_s:
                 self._context.clock.sleep(self._framing.write_pause_s)
+
+    def write_byte(self, byte: int) -> None:
+        """Send one byte with no terminator, as a controller's real-time commands are sent."""
+        self._transmit(chr(byte) if byte < 0x80 else f"0x{byte:02X}", bytes([byte]))
 
     def read(self, timeout_s: float | None = None) -> str:
         """Read one reply, without its terminator or padding. The default time-out is the bench file's."""
@@ -294,6 +303,11 @@ class Link:
         self._contacted_before = True
 
     def close(self) -> None:
+        """Drop the connection. A sound serial port stays open, since opening it again may restart a board."""
+        if self._is_serial and not self._port_has_failed:
+            self._discard_unasked_input()
+            return
+        self._port_has_failed = False
         self._context.ports.release(self.name, self.resource)
 
     def _stale_reply_wait_s(self) -> float:
@@ -331,25 +345,49 @@ class Link:
             self._session_timeout_s = None
             reply_ending = TERMINATIONS[self._framing.read_termination]
             session.read_termination = None if reply_ending == "" else reply_ending
-            if self._framing.baud_rate and hasattr(session, "baud_rate"):
-                session.baud_rate = self._framing.baud_rate
+            if hasattr(session, "baud_rate"):
+                self._is_serial = True  # whatever alias its address is
+                if self._framing.baud_rate:
+                    session.baud_rate = self._framing.baud_rate
+                set_line_format(session, self._settings)
+            self._wait_for_start_up()
         return session
 
+    def _wait_for_start_up(self) -> None:
+        """Wait for a board that the opening has restarted, and discard its greeting."""
+        wait_s = self._settings.open_wait
+        if wait_s is None:
+            wait_s = self._framing.open_wait_s if self._is_serial else 0.0
+        if wait_s:
+            self._context.clock.sleep(wait_s)
+            self._discard_unasked_input()
+
+    def _discard_unasked_input(self) -> None:
+        if self._is_serial and self._session is not None and not self._framing.announces_restart:
+            discard_input(self._session)
+
     def _send(self, command: str) -> None:
+        self._transmit(command, (command + self._command_ending).encode("ascii"))
+
+    def _transmit(self, command: str, data: bytes) -> None:
+        """Write `data`, which is `command` as it goes on the wire."""
         self._last_command = command
         self._last_reply = None
         if self._context.log:
             self._context.log(self.name, ">", command)
         try:
-            self._open_session().write_raw((command + self._command_ending).encode("ascii"))
+            self._open_session().write_raw(data)
         except Exception as error:  # as in `read`
             raise self._link_fault(error) from error
 
     def _link_fault(self, error: Exception) -> InstrumentFault:
         """Turn a VISA backend's exception into a fault that is retried."""
+        if isinstance(error, InstrumentFault):  # from the ports, when trying again cannot help
+            return InstrumentFault(self.name, error.cause)
         if _is_timeout(error):
             waited_s = self._session_timeout_s or self._settings.timeout  # opening can time out too
             cause = f"no reply from {self.resource} within {waited_s:g} s"
         else:
+            self._port_has_failed = True
             cause = f"the link to {self.resource} failed: {error}"
         return self.fault(cause, ContactLost if self._has_answered else LinkFault)

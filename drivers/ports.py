@@ -1,11 +1,15 @@
 """VISA sessions to real instruments."""
 
 import contextlib
+import importlib.util
 import socket
 from typing import cast
 
 import pyvisa
 from pyvisa.resources import MessageBasedResource
+
+from drivers.faults import InstrumentFault
+from drivers.serial_line import is_serial
 
 
 class VisaPorts:
@@ -18,6 +22,7 @@ class VisaPorts:
     def session(self, instrument: str, resource: str, timeout_s: float) -> MessageBasedResource:
         """The session for an address, opened now if need be."""
         if resource not in self._sessions:
+            self._check_serial_support(instrument, resource)
             self._sessions[resource] = self._open(resource, timeout_s)
             _disable_nagle(self._sessions[resource])
         return self._sessions[resource]
@@ -28,6 +33,17 @@ class VisaPorts:
         if session is not None:
             with contextlib.suppress(Exception):  # a dead link may fail to close, in any backend's own way
                 session.close()
+
+    def close(self) -> None:
+        """Close every session, as the serial ports are still open when a job ends."""
+        for resource in list(self._sessions):
+            self.release("", resource)
+
+    def _check_serial_support(self, instrument: str, resource: str) -> None:
+        uses_pyvisa_py = type(self._manager.visalib).__module__.startswith("pyvisa_py")
+        if is_serial(resource) and uses_pyvisa_py and importlib.util.find_spec("serial") is None:
+            cause = f"{resource} is a serial port, which needs pyserial: python -m pip install pyserial"
+            raise InstrumentFault(instrument, cause)
 
     def _open(self, resource: str, timeout_s: float) -> MessageBasedResource:
         # RSNRP:: addresses are Rohde & Schwarz's own, so pyvisa must be told which class serves them.

@@ -72,6 +72,12 @@ def _check_resource(name: str) -> str:
     return name
 
 
+def _check_stop_bits(bits: float) -> float:
+    if bits not in (1, 1.5, 2):
+        raise ValueError(f"must be 1, 1.5 or 2, not {bits:g}")
+    return bits
+
+
 # A quantity is a bare number, or text with a unit. The ranges are wide: they only catch typing errors.
 QUANTITY_SCHEMA = WithJsonSchema({"type": ["number", "string"]})
 Degrees = Annotated[float, Field(ge=-3600, le=3600), read_as("angle"), QUANTITY_SCHEMA]
@@ -110,3 +116,8 @@ class InstrumentSettings(Settings):
     read_termination: Termination | None = None
     write_pause: Seconds | None = Field(None, description="A pause after each command that has no reply.")
     baud_rate: Count | None = Field(None, gt=0)
+    data_bits: Count | None = Field(None, ge=5, le=8)
+    parity: Annotated[Literal["none", "odd", "even", "mark", "space"], Choice] | None = None
+    stop_bits: Annotated[float, read_as("number"), AfterValidator(_check_stop_bits)] | None = None
+    flow_control: Annotated[Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"], Choice] | None = None
+    open_wait: Seconds | None = Field(None, description="For a board that restarts when its port is opened.")

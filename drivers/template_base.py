@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from drivers.link import is_socket
+from drivers.link import Framing, is_socket
 from drivers.placeholders import FREQUENCY_UNITS_HZ, PlainCommand, fill, reply_pattern
 from drivers.roles import Driver
+from drivers.serial_line import BOARD_START_UP_S
 from drivers.settings import Command, InstrumentSettings
 
 _GREETING_WAIT_S = 0.02  # a judgement: how long a new connection is given to send a greeting
@@ -40,6 +41,12 @@ TemplateSettingsT = TypeVar("TemplateSettingsT", bound=TemplateSettings)
 
 class TemplateDriver(Driver[TemplateSettingsT]):
     """A driver that sends the bench file's own command strings, and assumes nothing of SCPI."""
+
+    @classmethod
+    def framing(cls, settings: Any) -> Framing:
+        return Framing(
+            open_wait_s=BOARD_START_UP_S
+        )  # it may be home-built, and would lose the first commands
 
     def identify(self) -> str:
         if self.settings.identity:

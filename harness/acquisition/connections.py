@@ -73,8 +73,8 @@ def open_real(bench: Bench, names: Iterable[str], job: str) -> Iterator[Connecti
         for address in addresses_of(bench.instruments[name]):
             for standard_name in standard_names(_without_alias(manager, address)):
                 labels[standard_name] = f"{bench.document.path}: the {name} at {address}"
-    with locking(labels, job), holding_the_pc():
-        yield Connection(VisaPorts(manager), WallClock(), ask_at_terminal)
+    with locking(labels, job), holding_the_pc(), contextlib.closing(VisaPorts(manager)) as ports:
+        yield Connection(ports, WallClock(), ask_at_terminal)
 
 
 def _without_alias(manager: "ResourceManager", address: str) -> str:

@@ -34,6 +34,11 @@ _KEYS_THAT_MAY_CHANGE = {
     "read_termination",
     "write_pause",
     "baud_rate",
+    "data_bits",
+    "parity",
+    "stop_bits",
+    "flow_control",
+    "open_wait",
     # Motion and timing
     "speed",
     "settle",

@@ -92,6 +92,9 @@ class _ChamberLibrary(SimVisaLibrary):  # type: ignore[misc]
             line.replies.popleft()
         return StatusCode.success
 
+    def flush(self, session: int, mask: int) -> StatusCode:
+        return self.clear(session)
+
 
 class SimulatedPorts:
     """Hands out sessions to simulated instruments. No address in the bench file is ever opened."""
