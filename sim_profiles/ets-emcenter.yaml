@@ -15,6 +15,7 @@ devices:
         ids: ["1A", "1B", "2A", "2B"]
         dialogues:
           - {q: "{ch_id}:TYP?", r: "TT NRM CONT"}
+          - {q: "{ch_id}:SPEED?", r: "100.0"}
           - {q: "{ch_id}:ST", action: stop}
         properties:
           target: {default: "0", setter: {q: "{ch_id}:SK {}", e: "ERROR 2"}, specs: {type: float}}
@@ -25,6 +26,8 @@ devices:
             specs: {type: float}
           done: {default: "1", getter: {q: "{ch_id}:*OPC?", r: "{}"}}
           errors: {default: "0", getter: {q: "{ch_id}:ERR?", r: "{}"}}
+          low_limit: {default: "0", getter: {q: "{ch_id}:CL?", r: "{:.1f}"}, specs: {type: float}}
+          high_limit: {default: "360", getter: {q: "{ch_id}:WL?", r: "{:.1f}"}, specs: {type: float}}
           position: {default: "0", getter: {q: "{ch_id}:CP?", r: "{:.1f} DEGREES"}, specs: {type: float}}
 resources:
   TCPIP::192.0.2.1::5025::SOCKET: {device: ets-emcenter}

@@ -11,6 +11,13 @@ devices:
       - {q: "S", r: "RPRT 0", action: stop}
     properties:
       targets: {default: "0 0", setter: {q: "P {}", r: "RPRT 0", e: "RPRT -1"}}
+      limits:
+        default: ["-180", "450", "0", "90"]
+        getter:
+          q: ';\dump_state'
+          r: "dump_state:;rotctld Protocol Ver: 1;Rotor Model: 1;\
+            Minimum Azimuth: {0[0]};Maximum Azimuth: {0[1]};Minimum Elevation: {0[2]};Maximum Elevation: {0[3]};\
+            South Zero: 0;rot_type=AzEl;done;RPRT 0"
       positions:
         default: ["0.00", "0.00"]
         getter: {q: ";p", r: "get_pos:;Azimuth: {0[0]};Elevation: {0[1]};RPRT 0"}

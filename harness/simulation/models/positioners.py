@@ -4,7 +4,10 @@ from harness.simulation.axis import Axis
 from harness.simulation.models.base import Model
 from harness.simulation.models.emcenter_chassis import ChassisModel
 
-_ETS_HARD_LIMIT = 1 << 5  # a bit of the reply to ERR?
+# Bits of the reply to ERR?.
+_ETS_SETTINGS_LOST = 1 << 1
+_ETS_HARD_LIMIT = 1 << 5
+_ETS_POWER_ON = 1 << 7  # a bit of the reply to *ESR?
 _CLOCKWISE = 1
 _ANTICLOCKWISE = -1
 
@@ -47,8 +50,19 @@ class PositionerModel(Model):
     def get_busy(self) -> int:
         return int(self.axis.moving)
 
+    def get_low_limit(self) -> float:
+        return self.axis.limits_deg[0]
+
+    def get_high_limit(self) -> float:
+        return self.axis.limits_deg[1]
+
     def do_stop(self) -> None:
         self.axis.stop()
+
+    def take_reset(self) -> bool:
+        """Whether the controller has been reset since this was last asked, whichever axis is selected."""
+        resets = [self.chamber.axes[name].take_reset() for name in self.settings.axes]
+        return any(resets)
 
 
 class EtsModel(PositionerModel):
@@ -104,11 +118,22 @@ class EmCenterModel(ChassisModel, EtsModel):
             raise ValueError("no address")
         return rest
 
+    def get_errors(self) -> int:
+        settings_lost = _ETS_SETTINGS_LOST if self.axis.take_reset() else 0
+        return settings_lost | super().get_errors()
+
 
 class Ets2090Model(EtsModel):
     """One axis of a 2090. It works in whole degrees until it is sent N2."""
 
     _keeps_fractions = False
+    _just_switched_on = True
+
+    def get_events(self) -> int:
+        """The power-on bit, which is all that tells of a reset. Asking clears it."""
+        switched_on = self.axis.take_reset() or self._just_switched_on
+        self._just_switched_on = False
+        return _ETS_POWER_ON if switched_on else 0
 
     def do_tenths(self) -> None:
         self._keeps_fractions = True
@@ -121,6 +146,12 @@ class Ets2090Model(EtsModel):
 
 class NcdModel(PositionerModel):
     """A Maturo NCD. Its busy flag rises late, and stays up for a while even if there is no way to go."""
+
+    def finish(self, reply: str | None) -> str | None:
+        """After a reset, the first reply to any query is the report of lost power."""
+        if reply is not None and self.take_reset():
+            return "E - P"
+        return reply
 
     def get_fine_position(self) -> float:
         return self.axis.shown_deg
@@ -147,6 +178,9 @@ class RotctldModel(PositionerModel):
         fault = self.faults.next_operation()
         for axis, target_deg in zip(axes, targets_deg, strict=True):
             axis.seek(target_deg, fault)
+
+    def get_limits(self) -> list[str]:
+        return [f"{limit_deg:f}" for axis in self._both_axes for limit_deg in axis.limits_deg]
 
     def get_positions(self) -> list[str]:
         return [f"{axis.shown_deg:.2f}" for axis in self._both_axes]
