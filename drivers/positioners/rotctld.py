@@ -1,5 +1,6 @@
 """Any azimuth-elevation rotator behind Hamlib's rotctld daemon."""
 
+import re
 from collections.abc import Mapping
 from typing import Self
 
@@ -8,11 +9,22 @@ from pydantic import model_validator
 from drivers.context import Context
 from drivers.faults import InstrumentFault
 from drivers.link import NUMBER
+from drivers.positioners.hamlib_errors import hamlib_error
+from drivers.positioners.optional_queries import OptionalQueries, record_limits
 from drivers.roles import AxisSettings, Positioner, PositionerSettings
 
 _POSITION_QUERY = ";p"  # the semicolon puts the whole reply on one line
 _POSITION_REPLY = rf"get_pos:;Azimuth: (?P<azimuth>{NUMBER});Elevation: (?P<elevation>{NUMBER});RPRT 0"
-_REPORT_REPLY = r"RPRT (?P<code>-?\d+)"  # the answer to every set command; 0 is success
+_FAILURE_REPLY = r"(get_pos:;)?RPRT (?P<code>-?[1-9]\d{0,5})"
+_STATE_QUERY = r";\dump_state"
+_STATE_REPLY = (
+    r"dump_state:;.*Rotor Model: (?P<model>\d{1,9});"
+    rf"Minimum Azimuth: (?P<min_azimuth>{NUMBER});Maximum Azimuth: (?P<max_azimuth>{NUMBER});"
+    rf"Minimum Elevation: (?P<min_elevation>{NUMBER});Maximum Elevation: (?P<max_elevation>{NUMBER});"
+    r"(South Zero: (?P<south_zero>\d);)?.*RPRT 0"
+)
+# Hamlib's GS-232 backends claim to reach -180, but add 360 to a negative azimuth: -10 turns it to 350.
+_GS232_MODELS = range(601, 700)
 
 # The values that `axis` may have in a bench file, and the motor that each means.
 _MOTORS = {"az": "azimuth", "azimuth": "azimuth", "el": "elevation", "elevation": "elevation"}
@@ -54,16 +66,36 @@ class Rotctld(Positioner[RotctldSettings]):
 
     settings_type = RotctldSettings
     identity_query = "_"  # never *IDN?, after which the daemon ignores commands
-    identity_pattern = r"^(?!RPRT|get_pos).*[A-Z]{2}"  # any name, but not a late reply to another command
+    # Any name, but not a late reply to another command.
+    identity_pattern = r"^(?!RPRT|get_pos|dump_state|done$|\w+=).*[A-Z]{2}"
 
     def __init__(self, name: str, settings: RotctldSettings, context: Context) -> None:
         super().__init__(name, settings, context)
         self._azimuth_axis, self._elevation_axis = settings.azimuth_and_elevation
         self._targets_deg: dict[str, float] = {}
+        self._optional = OptionalQueries(self)
+        self._is_gs232 = False
 
     def send_setup(self) -> None:
         for command in self.settings.setup:
             self._send(command)
+
+    def controller_limits(self, axis: str) -> tuple[float, float] | None:
+        state = self._optional.match(self.link, _STATE_QUERY, _STATE_REPLY)
+        if state is None:
+            return None
+        self.record("Hamlib model", state["model"])
+        if state["south_zero"] == "1":
+            self.record("zero of azimuth", "south")
+        self._is_gs232 = int(state["model"]) in _GS232_MODELS
+        motor = "azimuth" if axis == self._azimuth_axis else "elevation"
+        low_deg = float(state[f"min_{motor}"])
+        high_deg = float(state[f"max_{motor}"])
+        if motor == "azimuth" and self._is_gs232 and low_deg < 0:
+            self.record("negative azimuths", "not used, because a GS-232 would turn to 360 degrees more")
+            low_deg = 0.0
+        record_limits(self, axis, low_deg, high_deg)
+        return low_deg, high_deg
 
     def start(self, targets_deg: Mapping[str, float], from_deg: Mapping[str, float]) -> None:
         """Start both axes. One that is not to move is given its last target, or else its present angle."""
@@ -72,6 +104,9 @@ class Rotctld(Positioner[RotctldSettings]):
         self._targets_deg.update(targets_deg)
         azimuth_deg = self._targets_deg[self._azimuth_axis]
         elevation_deg = self._targets_deg[self._elevation_axis]
+        if self._is_gs232 and round(azimuth_deg, 2) < 0:
+            cause = f"a GS-232 would turn to {azimuth_deg + 360:g} for an azimuth of {azimuth_deg:g}"
+            raise InstrumentFault(self.name, f"{cause}; set the {self._azimuth_axis} axis's min to 0")
         self._send(f"P {azimuth_deg:.2f} {elevation_deg:.2f}")
 
     def seek(self, axis: str, target_deg: float, from_deg: float) -> None:
@@ -88,11 +123,18 @@ class Rotctld(Positioner[RotctldSettings]):
         self._send("S")
 
     def _send(self, command: str) -> None:
-        if self.link.match(command, _REPORT_REPLY)["code"] != "0":
-            raise self.link.fault("rotctld refused; check its limits against the bench's", InstrumentFault)
+        self._match(command, "RPRT 0")
+
+    def _match(self, command: str, pattern: str) -> re.Match[str]:
+        """Send a command whose reply must match a pattern. If Hamlib reports an error, say what it means."""
+        reply = self.link.match(command, f"{_FAILURE_REPLY}|{pattern}")
+        if reply["code"] is not None:
+            error = hamlib_error(int(reply["code"]))
+            raise self.link.fault(f"rotctld refused, because {error.meaning}", error.kind)
+        return reply
 
     def _read_angles(self) -> dict[str, float]:
-        reply = self.link.match(_POSITION_QUERY, _POSITION_REPLY)
+        reply = self._match(_POSITION_QUERY, _POSITION_REPLY)
         return {
             self._azimuth_axis: self.link.number(reply["azimuth"]),
             self._elevation_axis: self.link.number(reply["elevation"]),
