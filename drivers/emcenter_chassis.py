@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from drivers.faults import InstrumentFault, LinkFault
 from drivers.link import Framing, Link
 from drivers.settings import Choice, InstrumentSettings
 
@@ -36,7 +37,16 @@ class ChassisSettings(InstrumentSettings):
 
 def send_set_command(link: Link, command: str, acknowledged: bool) -> None:
     """Send a command that is no query, and read its OK if the firmware sends one."""
-    if acknowledged:
-        link.match(command, "OK")
-    else:
+    if not acknowledged:
         link.write(command)
+        return
+    try:
+        link.match(command, "OK")
+    except LinkFault as fault:
+        hint = "if this firmware never answers a set command with OK, set acknowledge: false"
+        raise link.fault(f"{fault.cause}; {hint}", type(fault)) from fault
+
+
+def unexpected_ok(link: Link) -> InstrumentFault:
+    """The fault for an OK that stands in the place of a query's reply."""
+    return link.fault("this firmware answers set commands with OK, so set acknowledge: true", InstrumentFault)

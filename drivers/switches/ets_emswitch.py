@@ -4,7 +4,13 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from drivers.emcenter_chassis import EMCENTER_FRAMING, EMCENTER_IDENTITY, ChassisSettings, send_set_command
+from drivers.emcenter_chassis import (
+    EMCENTER_FRAMING,
+    EMCENTER_IDENTITY,
+    ChassisSettings,
+    send_set_command,
+    unexpected_ok,
+)
 from drivers.link import Framing
 from drivers.roles import Switch, SwitchSettings
 from drivers.settings import Choice, Count, Settings
@@ -53,5 +59,8 @@ class EmSwitch(Switch[EmSwitchSettings]):
         relay = settings.addressed(str(settings.slot), f"INT_RELAY_{settings.relay.upper()}")
         position = getattr(settings.paths, polarisation).upper()
         send_set_command(self.link, f"{relay}_{position}", settings.acknowledges)
-        if self.link.query(f"{relay}?").upper() != position:
+        reply = self.link.query(f"{relay}?").upper()
+        if reply == "OK" and not settings.acknowledges:
+            raise unexpected_ok(self.link)
+        if reply != position:
             raise self.link.fault(f"the relay did not go to {position}")

@@ -63,7 +63,7 @@ class SocketChamber(contextlib.ExitStack):
             self.angles[axis] = float(rest.split()[1])
         if rest == "CP?":
             return f"{self.angles[axis]:.1f} DEGREES"
-        return {"*OPC?": 1, "ERR?": 0}.get(rest)
+        return {"*OPC?": 1, "ERR?": 0, "TYP?": "TT NRM CONT", "SPEED?": 50, "CL?": 0, "WL?": 360}.get(rest)
 
     def _switch(self, command):
         if command == "*IDN?":

@@ -10,7 +10,14 @@ from tests.support import instrument, positioner
 def test_emcenter():
     driver, script = scripted("positioner", positioner())
     script.expect(
-        driver.connect, ("*IDN?", "ETS-Lindgren EMCenter version 4.3.4"), ("1A:ERR?", "0"), ("1B:ERR?", "0")
+        driver.connect,
+        ("*IDN?", "ETS-Lindgren EMCenter version 4.3.4"),
+        ("1A:ERR?", "0"),
+        ("1B:ERR?", "0"),
+        ("1A:TYP?", "TT NRM NONCONT"),
+        ("1A:SPEED?", "54.3"),
+        ("1B:TYP?", "TT NRM CONT"),
+        ("1B:SPEED?", "100"),
     )
     moved = script.expect(
         lambda: driver.move({"theta": 15, "phi": 345}),
@@ -49,7 +56,7 @@ def test_a_table_just_short_of_zero_is_not_wound_a_turn():
     with pytest.raises(InstrumentFault, match="hard limit"):  # forgiven only before this run has moved it
         script.expect(driver.connect, ("*IDN?", "EMCenter"), ("1A:ERR?", "32"), ("1B:ERR?", "32"))
     with pytest.raises(InstrumentFault, match="settings lost"):
-        script.expect(driver.connect, ("*IDN?", "EMCenter"), ("1A:ERR?", "2"))
+        script.expect(driver.connect, ("*IDN?", "EMCenter"), ("1A:ERR?", "2"), ("1B:ERR?", "2"))
 
 
 def test_a_plain_table_comes_back_from_360():
@@ -68,7 +75,14 @@ def test_a_plain_table_comes_back_from_360():
 def test_emcenter_old_dialect():
     driver, script = scripted("positioner", positioner(dialect="old", write_termination="CR"))
     script.expect(
-        driver.connect, ("*IDN?", "ETS-Lindgren EMCenter version 2.5.1"), ("1AERR?", "0"), ("1BERR?", "0")
+        driver.connect,
+        ("*IDN?", "ETS-Lindgren EMCenter version 2.5.1"),
+        ("1AERR?", "0"),
+        ("1BERR?", "0"),
+        ("1ATYP?", "TT NRM NONCONT"),
+        ("1ASPEED?", "54.3"),
+        ("1BTYP?", "TT NRM CONT"),
+        ("1BSPEED?", "100"),
     )
     script.expect(lambda: driver.seek("phi", 0, 200), ("1BSKN 0.0", "OK"))
     assert script.sent[-1] == b"1BSKN 0.0\r"
@@ -78,8 +92,10 @@ def test_emcenter_old_dialect():
 
 def test_2090():
     driver, script = scripted("positioner", positioner("ets-2090"))
-    one_axis = [("*IDN?", "EMCO,2090-TT,0,REV 3.11"), "N2", ("ERR?", "0")]
-    script.expect(driver.connect, *one_axis, *one_axis)
+    identity = ("*IDN?", "EMCO,2090-TT,0,REV 3.11")
+    set_up = [("*ESR?", "128"), "N2", ("ERR?", "0")]  # 128: switched on, before the run
+    settings = [("TYP?", "TT NRM CONT"), ("S?", "4")]
+    script.expect(driver.connect, identity, identity, *set_up, *set_up, *settings, *settings)
     script.expect(lambda: driver.seek("theta", 7.5, 0), "SK 7.5")
     assert script.expect(lambda: driver.read_angle("phi"), ("CP?", "007.5")) == 7.5
 
