@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from drivers.context import Context
 from drivers.faults import BadReply, ContactLost, LinkFault
@@ -38,6 +39,8 @@ _OPTIONAL_REPLY_WAIT_S = 1.0  # short, since a model that lacks a query never an
 _MAX_ERRORS_QUOTED = 5
 _MAX_QUEUED_ERRORS = 120  # more than a queue holds
 
+ReplyT = TypeVar("ReplyT", str, bytes)
+
 
 def _is_sentinel(value: float) -> bool:
     return abs(value) >= _SMALLEST_SCPI_SENTINEL or _ANALYSER_SENTINEL - 1 <= value <= _ANALYSER_SENTINEL
@@ -58,15 +61,11 @@ class Link(Transport):
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
         """Send a command, and return its reply. The fault for a time-out quotes the SCPI error queue."""
-        self._send(command)
-        try:
-            return self.read(timeout_s)
-        except LinkFault as fault:
-            errors = self._queued_errors() if self.has_error_queue and is_timeout(fault.__cause__) else []
-            if not errors:
-                raise
-            cause = f"{fault.cause}; the instrument reports {' and '.join(errors)}"
-            raise ContactLost(self.name, cause, command) from fault.__cause__
+        return self._ask(command, self.read, timeout_s)
+
+    def query_block(self, command: str, timeout_s: float | None = None) -> bytes:
+        """Send a query whose reply is an IEEE 488.2 binary block, and return the block's data."""
+        return self._ask(command, self.read_block, timeout_s)
 
     def query_if_supported(self, command: str) -> str | None:
         """Send a SCPI query that some models lack, and return None if this one does not answer it.
@@ -207,6 +206,18 @@ class Link(Transport):
             if not is_timeout(fault.__cause__):
                 raise
         self._contacted_before = True
+
+    def _ask(self, command: str, read: Callable[[float | None], ReplyT], timeout_s: float | None) -> ReplyT:
+        """Send a query and read its reply. After a time-out, look for the cause in the error queue."""
+        self._send(command)
+        try:
+            return read(timeout_s)
+        except LinkFault as fault:
+            errors = self._queued_errors() if self.has_error_queue and is_timeout(fault.__cause__) else []
+            if not errors:
+                raise
+            cause = f"{fault.cause}; the instrument reports {' and '.join(errors)}"
+            raise ContactLost(self.name, cause, command) from fault.__cause__
 
     def _stale_reply_wait_s(self) -> float:
         """How long to wait for a stale reply. After a fault, one may be a whole time-out late."""

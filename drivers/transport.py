@@ -1,5 +1,7 @@
 """Carries bytes to and from one instrument, and turns the failures of VISA into faults."""
 
+import contextlib
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -13,7 +15,14 @@ from drivers.unterminated import read_until_silence
 if TYPE_CHECKING:
     from pyvisa.resources import MessageBasedResource
 
-_MAX_REPLY_BYTES = 16_384
+# A judgement: four times a trace of 100,001 complex points as text. It stops a reply that never ends.
+MAX_REPLY_BYTES = 16_000_000
+_CHUNK_BYTES = 16_384  # asked of VISA at a time
+# An IEEE 488.2 block starts with "#" and one digit, which says how many digits its length has.
+_BLOCK_START = re.compile(rb"#(?P<digits>[1-9])")
+_QUOTED_BLOCK_BYTES = 40
+
+_VI_SUCCESS_MAX_CNT = 0x3FFF0006  # VISA's status for a read that ended only because its buffer was full
 _VI_ERROR_TMO = -1073807339  # VISA's time-out code, copied here because pyvisa is slow to import
 
 
@@ -64,6 +73,7 @@ class Transport:
         self._context = context
         self._command_ending = TERMINATIONS[framing.write_termination]
         self._ends_in_silence = framing.read_termination == "none" and is_socket(resource)
+        self._reply_ending = TERMINATIONS[framing.read_termination]
         self._session: MessageBasedResource | None = None
         self._session_timeout_s: float | None = None
         self._is_serial = is_serial(resource)
@@ -91,26 +101,21 @@ class Transport:
 
     def read(self, timeout_s: float | None = None) -> str:
         """Read one reply, without its terminator or padding. The default time-out is the bench file's."""
-        if not timeout_s:
-            timeout_s = self._settings.timeout
-        try:
-            session = self._open_session()
-            if timeout_s != self._session_timeout_s:
-                session.timeout = timeout_s * 1000  # in ms
-                self._session_timeout_s = timeout_s
-            if self._ends_in_silence:
-                raw = read_until_silence(session)
-            else:
-                raw, _status = session.visalib.read(session.session, _MAX_REPLY_BYTES)
-        except Exception as error:  # backends raise OSError, VISA and RPC errors, and bare Exception
-            raise self._link_fault(error) from error
-        self._has_answered = True
-        self._last_reply = bytes(raw).decode("latin-1").strip("\0\r\n\t ")
-        if self._context.log:
-            self._context.log(self.name, "<", self._last_reply)
-        if self.screen_reply:
-            self.screen_reply(self._last_reply)
-        return self._last_reply
+        raw = self._receive_to_end(timeout_s)
+        return self._keep_reply(raw.decode("latin-1").strip("\0\r\n\t "))
+
+    def read_block(self, timeout_s: float | None = None) -> bytes:
+        """Read an IEEE 488.2 block of stated length, such as #14abcd, and return its data."""
+        raw = self._receive_to_end(timeout_s)  # the header, and the data up to any byte like a terminator
+        data_start, data_end = self._block_bounds(raw)
+        if len(raw) < data_end:
+            raw += self._receive_exactly(data_end - len(raw), timeout_s)
+        if len(raw) == data_end and self._reply_ending:
+            raw += self._receive_to_end(timeout_s)
+        self._keep_reply(f"{raw[:data_start].decode()} and {data_end - data_start} bytes")
+        if raw[data_end:].strip(b"\0\r\n"):
+            raise self.fault("the binary block is longer than its header says")
+        return raw[data_start:data_end]
 
     def close(self) -> None:
         """Drop the connection. A sound serial port stays open, since opening it again may restart a board."""
@@ -120,14 +125,90 @@ class Transport:
         self._port_has_failed = False
         self._context.ports.release(self.name, self.resource)
 
+    def _block_bounds(self, raw: bytes) -> tuple[int, int]:
+        """Where a block's data start and end, according to its header."""
+        start = _BLOCK_START.match(raw)
+        data_start = start.end() + int(start["digits"]) if start else 0
+        length = raw[len("#1") : data_start]
+        if not length.isdigit() or len(raw) < data_start:
+            self._keep_reply(raw[:_QUOTED_BLOCK_BYTES].decode("latin-1").strip())
+            raise self.fault("the reply is not a binary block of stated length")
+        self._check_size(int(length))
+        return data_start, data_start + int(length)
+
+    def _check_size(self, byte_count: int) -> None:
+        if byte_count > MAX_REPLY_BYTES:
+            self._last_reply = f"({byte_count} bytes or more)"
+            raise self.fault(f"the reply is longer than the limit of {MAX_REPLY_BYTES / 1e6:g} MB")
+
+    def _keep_reply(self, text: str) -> str:
+        """Log a reply, keep it for the next fault to quote, and return it."""
+        self._last_reply = text
+        if self._context.log:
+            self._context.log(self.name, "<", text)
+        if self.screen_reply:
+            self.screen_reply(text)
+        return text
+
+    def _receive_to_end(self, timeout_s: float | None) -> bytes:
+        """Read up to a terminator or the interface's end signal, however many chunks that takes."""
+        last_byte = self._reply_ending[-1:].encode()
+        received = bytearray()
+        while True:
+            chunk, buffer_was_full = self._receive(_CHUNK_BYTES, timeout_s)
+            received += chunk
+            self._check_size(len(received))
+            # Some backends report a full buffer even if its last byte ended the reply.
+            if not buffer_was_full or chunk[-1:] == last_byte:
+                return bytes(received)
+
+    def _receive_exactly(self, byte_count: int, timeout_s: float | None) -> bytes:
+        """Read binary data, in which a byte like the terminator ends nothing."""
+        session = self._open_session()
+        terminator = session.read_termination
+        received = bytearray()
+        session.read_termination = None
+        try:
+            while len(received) < byte_count:
+                chunk, _ = self._receive(min(byte_count - len(received), _CHUNK_BYTES), timeout_s)
+                if not chunk:
+                    raise self.fault("the binary block is shorter than its header says")
+                received += chunk
+        finally:
+            with contextlib.suppress(Exception):  # a dead link must not hide the fault that it caused
+                session.read_termination = terminator
+        return bytes(received)
+
+    def _receive(self, at_most_bytes: int, timeout_s: float | None) -> tuple[bytes, bool]:
+        """Make one VISA read. Return its bytes, and whether it ended because its buffer was full."""
+        if not timeout_s:
+            timeout_s = self._settings.timeout
+        try:
+            session = self._open_session()
+            if timeout_s != self._session_timeout_s:
+                session.timeout = timeout_s * 1000  # in ms
+                self._session_timeout_s = timeout_s
+            if self._ends_in_silence:
+                raw, buffer_was_full = read_until_silence(session), False
+            else:
+                raw, status = session.visalib.read(session.session, at_most_bytes)
+                buffer_was_full = status == _VI_SUCCESS_MAX_CNT
+        except Exception as error:  # backends raise OSError, VISA and RPC errors, and bare Exception
+            raise self._link_fault(error) from error
+        self._has_answered = True
+        return bytes(raw), buffer_was_full
+
     def _open_session(self) -> "MessageBasedResource":
         """Get the VISA session, and apply the framing to it if it is new."""
         session = self._context.ports.session(self.name, self.resource, self._settings.timeout)
         if session is not self._session:
             self._session = session
             self._session_timeout_s = None
-            reply_ending = TERMINATIONS[self._framing.read_termination]
-            session.read_termination = None if reply_ending == "" else reply_ending
+            session.read_termination = self._reply_ending or None
+            if hasattr(session.visalib, "issue_warning_on"):  # a full buffer is normal in a long reply
+                session.visalib.issue_warning_on = {
+                    status for status in session.visalib.issue_warning_on if status != _VI_SUCCESS_MAX_CNT
+                }
             if hasattr(session, "baud_rate"):
                 self._is_serial = True  # whatever alias its address is
                 if self._framing.baud_rate:
@@ -160,7 +241,7 @@ class Transport:
             self._context.log(self.name, ">", command)
         try:
             self._open_session().write_raw(data)
-        except Exception as error:  # as in `read`
+        except Exception as error:  # as in `_receive`
             raise self._link_fault(error) from error
 
     def _link_fault(self, error: Exception) -> InstrumentFault:
