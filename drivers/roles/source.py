@@ -1,7 +1,7 @@
 """The source role: makes the device under test radiate."""
 
 from abc import abstractmethod
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from pydantic import Field
 
@@ -20,6 +20,8 @@ SourceSettingsT = TypeVar("SourceSettingsT", bound=SourceSettings)
 
 class Source(Driver[SourceSettingsT]):
     """Whatever makes the device radiate: its own control, a tester, or a generator feeding an antenna."""
+
+    settings_type: ClassVar[type[InstrumentSettings]] = SourceSettings
 
     @abstractmethod
     def transmit(self, frequency_hz: float) -> None:

@@ -1,7 +1,7 @@
 """The switch role: chooses which of the probe's polarisations is connected."""
 
 from abc import abstractmethod
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from pydantic import Field
 
@@ -20,6 +20,8 @@ SwitchSettingsT = TypeVar("SwitchSettingsT", bound=SwitchSettings)
 
 class Switch(Driver[SwitchSettingsT]):
     """An RF switch between the probe's two ports and the instruments."""
+
+    settings_type: ClassVar[type[InstrumentSettings]] = SwitchSettings
 
     @abstractmethod
     def select(self, polarisation: str) -> None:

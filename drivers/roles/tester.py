@@ -1,13 +1,13 @@
 """The tester role: holds a call with the device, and measures its downlink throughput."""
 
 from abc import abstractmethod
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 from pydantic import Field
 
 from drivers.faults import CallDropped, InstrumentFault
 from drivers.roles.source import Source, SourceSettings
-from drivers.settings import Count, Dbm, Seconds
+from drivers.settings import Count, Dbm, InstrumentSettings, Seconds
 
 CALL_STATE_POLL_S = 0.2
 _MEASUREMENT_TIME_MARGIN = 3  # a judgement: a measurement may take this many times its nominal time
@@ -30,6 +30,8 @@ TesterSettingsT = TypeVar("TesterSettingsT", bound=TesterSettings)
 
 class Tester(Source[TesterSettingsT]):
     """A base station simulator. Levels are over the full channel, at its connector."""
+
+    settings_type: ClassVar[type[InstrumentSettings]] = TesterSettings
 
     @abstractmethod
     def tune(self, frequency_hz: float, uplink: bool) -> None:
