@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from drivers.context import Context
 from drivers.link import ANY_SCPI_IDENTITY, Framing, Link
+from drivers.mistakes import check_returned_values
 from drivers.settings import InstrumentSettings
 
 SettingsT = TypeVar("SettingsT", bound=InstrumentSettings)
@@ -25,6 +26,7 @@ class Driver(ABC, Generic[SettingsT]):
         self.settings = settings
         self.context = context
         self.link = self._link_to(settings.resource)
+        check_returned_values(self)
 
     def _link_to(self, resource: str | None) -> Link:
         """Make a link to an address. A driver that needs no address gets a link that it never uses."""
@@ -57,7 +59,7 @@ class Driver(ABC, Generic[SettingsT]):
 
     def record(self, setting: str, value: str) -> None:
         """Keep a setting as the instrument reports it, such as "bandwidth" and "20 MHz", for the report."""
-        self.context.record(self.name, setting, value)
+        self.context.record(self.name, str(setting), str(value))  # an outside driver may give a number
 
     def close(self) -> None:
         """Release the connection."""

@@ -2,6 +2,7 @@
 
 import traceback
 
+from drivers.mistakes import DriverMistake
 from drivers.roles import Driver
 
 
@@ -20,6 +21,8 @@ def instrument_that_raised(error: BaseException) -> str | None:
 
 def describe_unexpected(error: BaseException) -> str:
     """One line on an exception that is none of ours: whose it is, its type and its text."""
+    if isinstance(error, DriverMistake):
+        return str(error)
     what = type(error).__name__
     if str(error):
         what += f": {error}"
@@ -28,7 +31,18 @@ def describe_unexpected(error: BaseException) -> str:
         return f"ota-harness has a fault of its own ({what})"
     if isinstance(error, OSError):
         return f"{instrument}: its driver could not talk to the instrument ({what})"
-    return f"{instrument}: its driver crashed ({what})"
+    return f"{instrument}: its driver crashed ({what}){_where_in_driver(error)}"
+
+
+def _where_in_driver(error: BaseException) -> str:
+    """The last line that ran in the module of the driver's own class, as the end of a message."""
+    where = ""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        owner = frame.f_locals.get("self")
+        if isinstance(owner, Driver) and frame.f_globals.get("__name__") == type(owner).__module__:
+            method = f"{type(owner).__name__}.{frame.f_code.co_name}"
+            where = f". Correct {method} in {frame.f_code.co_filename}, line {line}"
+    return where
 
 
 def is_driver_link_error(error: BaseException) -> bool:
