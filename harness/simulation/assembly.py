@@ -12,6 +12,7 @@ from harness.errors import InputError
 from harness.formats.path_loss import Curve
 from harness.quantities import EIRP, EIS
 from harness.resources import SIM_PROFILES
+from harness.simulation import outside
 from harness.simulation.chamber import Chamber, Job, TrueLosses
 from harness.simulation.device import Device
 from harness.simulation.faults import FaultSchedule
@@ -19,6 +20,7 @@ from harness.simulation.instrument import Instrument, Responder
 from harness.simulation.models import positioners, receivers, sources, switches, testers
 from harness.simulation.models.base import KEYS_DEVICE, Model
 from harness.simulation.operator import SimulatedOperator
+from harness.simulation.outside.profile_file import ProfileMistake
 from harness.simulation.profile import Profile
 from harness.simulation.templates import TemplateResponder
 from harness.sphere.directions import SphereError
@@ -109,6 +111,8 @@ def _resource_of_each_part(bench: Bench, name: str) -> dict[str | None, str]:
     settings: Any = bench.instruments[name].settings
     if settings.driver == "ets-2090":
         return dict(settings.axis_resources)
+    if outside.has_link_for_each_axis(bench.instruments[name]):
+        return {axis_name: axis.resource or settings.resource for axis_name, axis in settings.axes.items()}
     if name == bench.source_name(passive=False):
         return {KEYS_DEVICE: settings.resource}
     _role, _, polarisation = name.partition(".")  # as in receiver.theta
@@ -123,13 +127,15 @@ def _make_responder(bench: Bench, name: str, model: Model) -> Responder | None:
     driver_name = instrument.settings.driver
     if driver_name == "template":
         return TemplateResponder(model)
-    profile = instrument.driver.profile
-    if profile is None:
-        profile = SIM_PROFILES / f"{driver_name}.yaml"
-    if not profile.is_file():
-        bench.document.add_error((*name.split("."), "driver"), f"{driver_name} has no simulation profile")
+    if not outside.is_from_another_package(instrument):
+        return Profile(SIM_PROFILES / f"{driver_name}.yaml", model)
+    try:
+        return outside.responder(instrument, model)
+    except ProfileMistake as mistake:
+        bench.document.add_error(
+            (*name.split("."), "driver"), f"{driver_name!r} cannot be simulated: {mistake}"
+        )
         return None
-    return Profile(profile, model)
 
 
 class SimulatedBench:
@@ -153,6 +159,8 @@ class SimulatedBench:
         simulation = self.chamber.settings
         faults = FaultSchedule(simulation.faults, name, simulation.seed, self.chamber.job.session)
         model_class = _MODEL_OF_DRIVER.get(settings.driver, _MODEL_OF_ROLE[instrument.role])
+        if outside.is_from_another_package(instrument):
+            model_class = outside.model_class(instrument, _MODEL_OF_ROLE[instrument.role])
         for part, resource in _resource_of_each_part(bench, name).items():
             model = model_class(self.chamber, settings, faults, part)
             if settings.driver == "manual":

@@ -120,6 +120,8 @@ class SimulatedPorts:
         """The session to an instrument. Opening a new one mends a broken line."""
         key = (instrument, resource)
         if key not in self._sessions:
+            if key not in self._simulated_addresses:
+                raise ConnectionRefusedError("a dry run reaches only the addresses that the bench file gives")
             address = self._simulated_addresses[key]
             line = self._library.devices[address]
             line.broken = False

@@ -48,12 +48,14 @@ class Profile:
     """Answers commands as a profile says, with live values from a model."""
 
     def __init__(self, path: Path, model: Model) -> None:
-        definition = _read_definition(path)
+        self._load(path.stem, _read_definition(path), model)
+
+    def _load(self, device_name: str, definition: dict[str, Any], model: Model) -> None:
         self._model = model
-        self._device = parser.get_device(path.stem, definition, None, {})
+        self._device = parser.get_device(device_name, definition, None, {})
         properties = self._device._properties
         for name, stored in properties.items():
-            properties[name] = _LiveProperty(name, stored, model)
+            properties[name] = self._live_property(name, stored)
         # In a profile, "q" is a command and "r" is a reply. "eom" has their endings, by interface.
         self._action_of_command = {
             dialogue["q"]: dialogue["action"]
@@ -61,6 +63,9 @@ class Profile:
             if "action" in dialogue
         }
         self._reply_endings = {interface: ends["r"] for interface, ends in definition.get("eom", {}).items()}
+
+    def _live_property(self, name: str, stored: Any) -> Any:
+        return _LiveProperty(name, stored, self._model)
 
     def reply_ending(self, on_socket: bool) -> str:
         interface = "TCPIP SOCKET" if on_socket else "GPIB INSTR"
@@ -85,5 +90,9 @@ class Profile:
             for queue in self._device._error_queues.values():
                 queue.clear()
         elif action:
-            getattr(self._model, f"do_{action}")()
+            self._act(action, command)
         return self._device._match(command.encode())
+
+    def _act(self, action: str, command: str) -> None:
+        """Carry out the action of a dialogue."""
+        getattr(self._model, f"do_{action}")()
