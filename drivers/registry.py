@@ -1,12 +1,11 @@
 """Finds a driver by its role and the name that a bench file gives it."""
 
-from functools import cache
 from importlib import import_module
 from typing import Any, cast
 
-from drivers.roles import Driver, Positioner, Receiver, Source, Switch, Tester
+from drivers.entry_points import installed, load_driver
+from drivers.roles import Driver
 
-ENTRY_POINT_GROUP = "ota_harness.drivers"
 DriverType = type[Driver[Any]]
 
 # Each driver is given as "module:class" within this package, and is imported only when a bench names it.
@@ -50,41 +49,20 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "template": "sources.template:TemplateDevice",
     },
 }
-_BASE_CLASS_OF_ROLE: dict[str, Any] = {
-    "positioner": Positioner,
-    "switch": Switch,
-    "receiver": Receiver,
-    "generator": Source,  # a job that uses it also asks that it be a Generator
-    "tester": Tester,
-    "dut": Source,
-}
-
-
-@cache
-def _installed() -> dict[str, Any]:
-    """The entry points by which other packages offer drivers, by name."""
-    from importlib.metadata import entry_points
-
-    return {point.name.lower(): point for point in entry_points(group=ENTRY_POINT_GROUP)}
 
 
 def driver_names(role: str) -> list[str]:
     """The built-in drivers of a role, and all those of other packages, whose role is unknown until loaded."""
-    return [*BUILT_IN[role], *_installed()]
+    return [*BUILT_IN[role], *installed()]
 
 
 def find_driver(role: str, name: str) -> DriverType | None:
-    """Import and return a driver's class, or None if there is none of that name and role.
+    """Import and return a driver's class, or None if there is none of that name.
 
-    Only installed packages can add a name, so a bench file cannot import code of its choosing.
+    Only installed packages can add a name, so a bench file cannot import code of its choosing. Raises
+    DriverMistake if such a package's driver cannot serve the role.
     """
-    if name in BUILT_IN[role]:
-        module, _, class_name = BUILT_IN[role][name].partition(":")
-        found = getattr(import_module(f"drivers.{module}"), class_name)
-    elif name in _installed():
-        found = _installed()[name].load()
-    else:
-        return None
-    if not isinstance(found, type) or not issubclass(found, _BASE_CLASS_OF_ROLE[role]):
-        return None
-    return cast(DriverType, found)
+    if name not in BUILT_IN[role]:
+        return cast(DriverType | None, load_driver(role, name))
+    module, _, class_name = BUILT_IN[role][name].partition(":")
+    return cast(DriverType, getattr(import_module(f"drivers.{module}"), class_name))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from drivers.mistakes import DriverMistake
 from drivers.registry import DriverType, driver_names, find_driver
 from drivers.roles import GeneratorSettings, PositionerSettings
 from drivers.settings import Choice, InstrumentSettings, Settings
@@ -199,10 +200,8 @@ def _read_driver(role: str, place: Place, entry: Any, document: Document) -> Dri
         return None
     try:
         driver = find_driver(role, read_choice(name))
-    except Exception as error:  # another package's import can fail in any way
-        document.add_error(
-            (*place, "driver"), f"the package that provides {excerpt(name)} fails to load: {error}"
-        )
+    except DriverMistake as mistake:
+        document.add_error((*place, "driver"), f"{excerpt(name)} cannot be used: {mistake}")
         return None
     if driver is None:
         advice = suggestion(name, [known for known in driver_names(role) if known != name])

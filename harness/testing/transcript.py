@@ -83,7 +83,9 @@ def scripted(role: str, section: Mapping[str, Any]) -> tuple[Any, Script]:
     script = Script()
     driver_class = find_driver(role, section["driver"])
     if driver_class is None:
-        raise ValueError(f"{section['driver']!r} is not a {role} driver; is its package installed?")
+        raise ValueError(
+            f"{section['driver']!r} is not a {role} driver. Install its package, with an entry point"
+        )
     settings = driver_class.settings_type.model_validate(section, context=read_value)
 
     def record(instrument: str, setting: str, value: str) -> None:
