@@ -3,7 +3,7 @@
 import pytest
 
 from harness.testing import Contract
-from tests.support import instrument, positioner
+from tests.support import instrument, positioner, socket_at
 
 HEAD = """
 from pathlib import Path
@@ -60,6 +60,22 @@ SELECTING = """
 SELECTED = """
     properties:
       axis: {setter: {q: "SELECT {}"}}
+      target: {setter: {q: "GO {}"}}
+      position: {getter: {q: "POS?", r: "{}"}}
+"""
+TWO_LINKS = """
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.links = {name: self._link_to(axis.resource) for name, axis in self.settings.axes.items()}
+    def link_of(self, axis):
+        return self.links[axis]
+    def send(self, axis, command):
+        self.links[axis].write(command)
+    def ask(self, axis, command):
+        return self.links[axis].query(command)
+"""
+ONE_AXIS = """
+    properties:
       target: {setter: {q: "GO {}"}}
       position: {getter: {q: "POS?", r: "{}"}}
 """
@@ -140,11 +156,15 @@ CASES = {
 }
 
 
-def contract(acme, role, base_class, methods, profile):
+def install(acme, base_class, methods, profile):
     acme.files["acme_other.py"] = HEAD.format(role=base_class) + methods
     acme.files["acme_other.yaml"] = PROFILE_HEAD + profile
     acme.files["pyproject.toml"] += 'acme-other = "acme_other:Driver"\n'
     acme.install()
+
+
+def contract(acme, role, base_class, methods, profile):
+    install(acme, base_class, methods, profile)
     if role == "positioner":
         return Contract(role, positioner("acme-other", theta={"axis": 1}, phi={"axis": 2}))
     return Contract(role, instrument("acme-other"))
@@ -153,6 +173,12 @@ def contract(acme, role, base_class, methods, profile):
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_measures_the_truth(acme, case):
     contract(acme, *case).measures_the_truth()
+
+
+def test_a_positioner_with_a_link_for_each_axis(acme):
+    install(acme, "Positioner", TABLE + TWO_LINKS, ONE_AXIS)
+    section = positioner("acme-other", theta={"resource": socket_at(10)}, phi={"resource": socket_at(11)})
+    Contract("positioner", section).measures_the_truth()
 
 
 def test_the_contract_fails_a_device_on_the_wrong_frequency(acme):
