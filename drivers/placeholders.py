@@ -8,19 +8,18 @@ from pydantic import AfterValidator
 from drivers.link import NUMBER
 from drivers.settings import Command
 
-# {name}, or {name:.1f} with a number format. str.format is not used, because it can reach into objects.
-PLACEHOLDER = re.compile(r"\{(?P<name>\w+)(?::(?P<format>\.\d[efg]))?\}")
+# {name}, or with a number format {name:.1f}, or with leading zeros too {name:03.0f}.
+# str.format is not used, because it can reach into objects.
+PLACEHOLDER = re.compile(r"\{(?P<name>\w+)(?::(?P<format>(?:0\d)?\.\d[efg]))?\}")
 _DEFAULT_NUMBER_FORMAT = ".12g"
 
 # The placeholders for a frequency, each with its unit in Hz.
 FREQUENCY_UNITS_HZ = {"frequency_hz": 1.0, "frequency_khz": 1e3, "frequency_mhz": 1e6, "frequency_ghz": 1e9}
 
 # What each placeholder matches in a reply.
-_REPLY_FIELDS = {
-    "{value}": rf" *({NUMBER}) *",  # the number wanted, perhaps padded
-    "{ignore}": r"[^,;| ]*+",  # anything up to the next separator
-}
-_REPLY_PLACEHOLDER = re.compile(r"(\{value\}|\{ignore\})")
+_VALUE_FIELD = rf" *({NUMBER}) *"  # the number wanted, perhaps padded
+_IGNORED_FIELD = r"[^,;| ]*+"  # anything up to the next separator
+REPLY_PLACEHOLDER = re.compile(r"(\{value\}|\{ignore\}|\{axis\})")
 
 
 def fill(template: str, **values: float | str) -> str:
@@ -35,10 +34,21 @@ def fill(template: str, **values: float | str) -> str:
     return PLACEHOLDER.sub(text_for, template)
 
 
-def reply_pattern(template: str) -> str:
+def reply_pattern(template: str, axis: str | None = None) -> str:
     """Turn a reply's template into a regular expression, whose one group is the {value}."""
-    pieces = _REPLY_PLACEHOLDER.split(template)
-    return "".join(_REPLY_FIELDS.get(piece, re.escape(piece)) for piece in pieces)
+    return _pattern(template, {"{value}": _VALUE_FIELD, "{ignore}": _IGNORED_FIELD}, axis)
+
+
+def answer_pattern(template: str, axis: str | None = None) -> str:
+    """The same for a reply that holds no value, such as an acknowledgement. It has no group."""
+    return _pattern(template, {"{ignore}": _IGNORED_FIELD}, axis)
+
+
+def _pattern(template: str, fields: dict[str, str], axis: str | None) -> str:
+    """Put a pattern in the place of each field, and an address in that of {axis}. All else is plain text."""
+    if axis is not None:
+        fields = fields | {"{axis}": re.escape(axis)}
+    return "".join(fields.get(piece, re.escape(piece)) for piece in REPLY_PLACEHOLDER.split(template))
 
 
 def placeholders(*optional: str, one_of: tuple[str, ...] = ()) -> AfterValidator:
@@ -64,3 +74,4 @@ PlainCommand = Annotated[Command, placeholders()]
 AxisCommand = Annotated[Command, placeholders("axis")]
 TuneCommand = Annotated[Command, placeholders(one_of=tuple(FREQUENCY_UNITS_HZ))]
 ReplyTemplate = Annotated[Command, placeholders("ignore", one_of=("value",))]
+AxisReplyTemplate = Annotated[Command, placeholders("ignore", "axis", one_of=("value",))]

@@ -8,7 +8,7 @@ from typing import Any, Self, TypeVar
 from pydantic import Field, model_validator
 
 from drivers.link import Framing, is_socket
-from drivers.placeholders import FREQUENCY_UNITS_HZ, PlainCommand, fill, reply_pattern
+from drivers.placeholders import FREQUENCY_UNITS_HZ, PlainCommand, answer_pattern, fill, reply_pattern
 from drivers.roles import Driver
 from drivers.serial_line import BOARD_START_UP_S
 from drivers.settings import Command, InstrumentSettings
@@ -81,7 +81,7 @@ class TemplateDriver(Driver[TemplateSettingsT]):
         if not command:
             return
         if self.settings.acknowledge:
-            self.link.match(command, re.escape(self.settings.acknowledge))
+            self.link.match(command, answer_pattern(self.settings.acknowledge))
         else:
             self.link.write(command)
 
