@@ -1,58 +1,76 @@
 """A positioner whose commands are given in the bench file."""
 
 import re
-from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from drivers.context import Context
+from drivers.faults import PositionLost
+from drivers.placeholders import answer_pattern, fill, reply_pattern
+from drivers.positioners.optional_queries import record_limits
+from drivers.positioners.template_settings import TemplatePositionerSettings
+from drivers.roles import Positioner
+from drivers.template_base import TemplateDriver
 
-from drivers.placeholders import AxisCommand, ReplyTemplate, fill, placeholders
-from drivers.roles import Positioner, PositionerSettings
-from drivers.settings import Command
-from drivers.template_base import IdentifiedTemplateSettings, TemplateDriver
-
-
-class TemplatePositionerSettings(IdentifiedTemplateSettings, PositionerSettings):
-    """A positioner described by its command strings."""
-
-    identity: Command
-    move: Annotated[Command, placeholders("axis", one_of=("angle",))]
-    position: AxisCommand
-    position_reply: ReplyTemplate = "{value}"
-    busy: AxisCommand | None = Field(None, description="Without it, a steady read-back means still.")
-    busy_reply: Command = "1"
-    idle_reply: Command = "0"
-    stop: AxisCommand
-
-    @property
-    def has_busy_flag(self) -> bool:
-        return self.busy is not None
-
-    @model_validator(mode="after")
-    def _check_commands_name_an_axis(self) -> Self:
-        if "{axis}" not in self.move or "{axis}" not in self.position:
-            raise ValueError("move and position need {axis}")
-        return self
+_LARGEST_COUNT = 2**63  # more than any counter holds, and less than SCPI's 9.9E37 for "no result"
 
 
 class TemplatePositioner(TemplateDriver[TemplatePositionerSettings], Positioner[TemplatePositionerSettings]):
-    """Sends the bench file's `move`, `position`, `busy` and `stop`."""
+    """Sends the bench file's `move`, `position`, `busy` and `stop`, each after its `select`."""
 
     settings_type = TemplatePositionerSettings
 
+    def __init__(self, name: str, settings: TemplatePositionerSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        self.link.screen_reply = self._refuse_lost_position
+
     def seek(self, axis: str, target_deg: float, from_deg: float) -> None:
-        self._send(fill(self.settings.move, axis=self.address(axis), angle=round(target_deg, 2)))
+        target_units = round(target_deg, 2) * self.settings.scale_of(axis)
+        self._select(axis)
+        self._send(fill(self.settings.move, axis=self.address(axis), angle=target_units))
 
     def read_angle(self, axis: str) -> float:
-        query = fill(self.settings.position, axis=self.address(axis))
-        return self.link.number(self._query_value(query, self.settings.position_reply))
+        return self._query_degrees(axis, self.settings.position, self.settings.position_reply_of(axis))
 
     def is_moving(self, axis: str) -> bool:
         settings = self.settings
         if settings.busy is None:
             return self.still_changing(axis)
-        query = fill(settings.busy, axis=self.address(axis))
-        busy_or_idle = f"(?P<busy>{re.escape(settings.busy_reply)})|{re.escape(settings.idle_reply)}"
-        return self.link.match(query, busy_or_idle)["busy"] is not None
+        address = self.address(axis)
+        busy = answer_pattern(settings.busy_reply, address)
+        idle = answer_pattern(settings.idle_reply, address)
+        self._select(axis)
+        reply = self.link.match(fill(settings.busy, axis=address), f"(?P<busy>{busy})|{idle}")
+        return reply["busy"] is not None
 
     def halt(self, axis: str) -> None:
+        self._select(axis)
         self._send(fill(self.settings.stop, axis=self.address(axis)))
+
+    def controller_limits(self, axis: str) -> tuple[float, float] | None:
+        settings = self.settings
+        if settings.low_limit is None or settings.high_limit is None:
+            return None
+        low_deg = self._query_degrees(axis, settings.low_limit, settings.limit_reply)
+        high_deg = self._query_degrees(axis, settings.high_limit, settings.limit_reply)
+        record_limits(self, axis, low_deg, high_deg)
+        return low_deg, high_deg
+
+    def _select(self, axis: str) -> None:
+        """Choose the axis. This is done every time, since a reset or another client may have changed it."""
+        if self.settings.select is not None:
+            self._send(fill(self.settings.select, axis=self.address(axis)))
+
+    def _query_degrees(self, axis: str, query: str, reply_form: str) -> float:
+        """Ask an axis for a number in the controller's units, and return it in degrees."""
+        address = self.address(axis)
+        self._select(axis)
+        reply = self.link.match(fill(query, axis=address), reply_pattern(reply_form, address))
+        units = float(reply[1])  # not `link.number`, which refuses -999: that is a fair count of steps
+        if abs(units) > _LARGEST_COUNT:
+            raise self.link.fault("the reply is a sentinel, not a result")
+        return units / self.settings.scale_of(axis)
+
+    def _refuse_lost_position(self, reply: str) -> None:
+        """Raise if a reply holds the bench file's `position_lost_reply`, as whole words."""
+        words = self.settings.position_lost_reply
+        if words and re.search(rf"(?<!\w){re.escape(words.strip())}(?!\w)", reply, re.IGNORECASE):
+            raise self.link.fault("the controller reports that it has lost its zero", PositionLost)

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 from drivers.placeholders import FREQUENCY_UNITS_HZ, PLACEHOLDER
 from harness.quantities import POLARISATIONS
-from harness.simulation.axis import Axis
 from harness.simulation.models.base import Model
 from harness.simulation.models.positioners import PositionerModel
 from harness.simulation.models.receivers import ReceiverModel
 from harness.simulation.models.sources import DeviceControlModel
 from harness.simulation.models.switches import SwitchModel
 from harness.simulation.models.testers import TesterModel
+from harness.simulation.template_positioner import TemplateController
 
 _ANY_NUMBER = r"[-+\d.eE]+"
 _DEFAULT_SUBFRAMES = "2000"  # for a `measure` command that has no {subframes}
@@ -69,29 +69,15 @@ def _tune(model: ReceiverModel | DeviceControlModel | TesterModel, arguments: Ar
 
 def _positioner_rules(model: PositionerModel) -> list[_Rule]:
     settings = model.settings
-
-    def axes_addressed(arguments: Arguments) -> list[Axis]:
-        """The axis that a command names, or all of them if it names none."""
-        if "axis" in arguments:
-            return [model.axis]
-        return list(model.chamber.axes.values())
-
-    def position(_: Arguments) -> str:
-        return _reply(settings.position_reply, round(model.get_position(), 2))
-
-    def busy(arguments: Arguments) -> str:
-        moving = any(axis.moving for axis in axes_addressed(arguments))
-        return str(settings.busy_reply if moving else settings.idle_reply)
-
-    def stop(arguments: Arguments) -> None:
-        for axis in axes_addressed(arguments):
-            axis.stop()
-
+    controller = TemplateController(model)
     return [
-        _Rule(settings.position, position),
-        _Rule(settings.busy, busy),
-        _Rule(settings.stop, stop),
-        _Rule(settings.move, lambda arguments: model.set_target(arguments["angle"])),
+        _Rule(settings.select, lambda _: None),  # any command that names an axis selects it
+        _Rule(settings.position, lambda _: controller.position()),
+        _Rule(settings.busy, lambda _: controller.busy()),
+        _Rule(settings.stop, lambda _: controller.stop()),
+        _Rule(settings.low_limit, lambda _: controller.low_limit()),
+        _Rule(settings.high_limit, lambda _: controller.high_limit()),
+        _Rule(settings.move, lambda arguments: controller.move(arguments["angle"])),
     ]
 
 
