@@ -80,14 +80,19 @@ class Rotctld(Positioner[RotctldSettings]):
         for command in self.settings.setup:
             self._send(command)
 
-    def controller_limits(self, axis: str) -> tuple[float, float] | None:
+    def set_up(self) -> None:
         state = self._optional.match(self.link, _STATE_QUERY, _STATE_REPLY)
         if state is None:
-            return None
+            return
         self.record("Hamlib model", state["model"])
         if state["south_zero"] == "1":
             self.record("zero of azimuth", "south")
         self._is_gs232 = int(state["model"]) in _GS232_MODELS
+
+    def controller_limits(self, axis: str) -> tuple[float, float] | None:
+        state = self._optional.match(self.link, _STATE_QUERY, _STATE_REPLY)
+        if state is None:
+            return None
         motor = "azimuth" if axis == self._azimuth_axis else "elevation"
         low_deg = float(state[f"min_{motor}"])
         high_deg = float(state[f"max_{motor}"])

@@ -92,6 +92,7 @@ def test_a_controllers_settings_are_recorded(lab, driver, expected):
 
 def test_a_gs232_is_never_sent_a_negative_azimuth():
     driver, script = scripted("positioner", positioner("rotctld", phi={"min": -180, "max": 180}))
+    script.expect(driver.connect, ("_", "None"), rotctld_state(603))
     assert script.expect(lambda: driver.controller_limits("phi"), rotctld_state(603)) == (0, 450)
     position = (";p", "get_pos:;Azimuth: 0.00;Elevation: 0.00;RPRT 0")
     with pytest.raises(InstrumentFault, match="would turn to 350"):

@@ -113,7 +113,8 @@ def test_maturo():
 def test_rotctld():
     driver, script = scripted("positioner", positioner("rotctld"))
     position = (";p", "get_pos:;Azimuth: 12.00;Elevation: 6.00;RPRT 0")
-    script.expect(driver.connect, ("_", "Dummy rotator"))
+    identity = ("_", "Dummy rotator")
+    script.expect(driver.connect, identity, (r";\dump_state", "RPRT -4"), identity)  # a server that lacks it
     assert script.expect(lambda: driver.read_angle("theta"), position) == 6
     script.expect(lambda: driver.seek("theta", 30, 6), position, ("P 12.00 30.00", "RPRT 0"))
     with pytest.raises(InstrumentFault, match="refused"):
