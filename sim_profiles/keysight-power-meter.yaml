@@ -17,19 +17,39 @@ devices:
       - {q: "INIT:CONT OFF"}
       - {q: "TRIG:SOUR IMM"}
       - {q: "TRIG:DEL:AUTO ON"}
-      - {q: "SENS:CORR:GAIN2:STAT OFF"}
       - {q: "SENS:AVER:COUN:AUTO OFF"}
-      - {q: "SENS:AVER ON"}
     properties:
-      frequency: {default: "50000000", setter: {q: "SENS:FREQ {}"}, specs: {type: float}}
       unit:
         default: "DBM"
         getter: {q: "UNIT:POW?", r: "{}"}
         setter: {q: "UNIT:POW {}"}
         specs: {type: str, valid: ["DBM", "W"]}
-      averages: {default: "4", setter: {q: "SENS:AVER:COUN {}"}, specs: {type: float}}
       reading: {default: "0.000001", getter: {q: "READ?", r: "{:+.8E}"}, specs: {type: float}}
       held: {default: "0.000001", getter: {q: "FETC?", r: "{:+.8E}"}, specs: {type: float}}
       overload: {default: "0", getter: {q: "STAT:QUES:POW:COND?", r: "{}"}}
+      frequency:
+        default: "50000000"
+        getter: {q: "SENS:FREQ?", r: "{}"}
+        setter: {q: "SENS:FREQ {}"}
+        specs: {type: float}
+      averages:
+        default: "4"
+        getter: {q: "SENS:AVER:COUN?", r: "{}"}
+        setter: {q: "SENS:AVER:COUN {}"}
+        specs: {type: float}
+      averaging:
+        default: "1"
+        getter: {q: "SENS:AVER?", r: "{}"}
+        setter: {q: "SENS:AVER {}"}
+      offset_state:
+        default: "0"
+        getter: {q: "SENS:CORR:GAIN2:STAT?", r: "{}"}
+        setter: {q: "SENS:CORR:GAIN2:STAT {}"}
+      duty_cycle_state:
+        default: "0"
+        getter: {q: "SENS:CORR:DCYC:STAT?", r: "{}"}
+      offset_table_state:
+        default: "0"
+        getter: {q: "SENS:CORR:CSET2:STAT?", r: "{}"}
 resources:
   TCPIP::192.0.2.1::5025::SOCKET: {device: keysight-power-meter}

@@ -15,24 +15,56 @@ devices:
       - {q: "*OPC?", r: "1"}
       - {q: "*RST", action: reset}
       - {q: "INIT:CONT OFF"}
-      - {q: "SENS:FUNC \"POW:AVG\""}
-      - {q: "TRIG:SOUR IMM"}
       - {q: "SENS:AVER:COUN:AUTO OFF"}
       - {q: "SENS:AVER:STAT ON"}
-      - {q: "SENS:AVER:TCON REP"}
-      - {q: "SENS:CORR:OFFS:STAT OFF"}
       - {q: "INIT:IMM", action: start}
     properties:
-      frequency: {default: "50000000", setter: {q: "SENS:FREQ {}"}, specs: {type: float}}
       unit:
         default: "W"
         getter: {q: "UNIT:POW?", r: "{}"}
         setter: {q: "UNIT:POW {}"}
         specs: {type: str, valid: ["DBM", "W"]}
-      averages: {default: "4", setter: {q: "SENS:AVER:COUN {}"}, specs: {type: float}}
-      aperture: {default: "0.02", setter: {q: "SENS:POW:AVG:APER {}"}, specs: {type: float}}
       measuring: {default: "0", getter: {q: "STAT:OPER:COND?", r: "{}"}}
       held: {default: "0.000001", getter: {q: "FETCH?", r: "{:.8E},0"}, specs: {type: float}}
       overload: {default: "0", getter: {q: "STAT:QUES:POW:COND?", r: "{}"}}
+      frequency:
+        default: "50000000"
+        getter: {q: "SENS:FREQ?", r: "{}"}
+        setter: {q: "SENS:FREQ {}"}
+        specs: {type: float}
+      averages:
+        default: "4"
+        getter: {q: "SENS:AVER:COUN?", r: "{}"}
+        setter: {q: "SENS:AVER:COUN {}"}
+        specs: {type: float}
+      aperture:
+        default: "0.02"
+        getter: {q: "SENS:POW:AVG:APER?", r: "{}"}
+        setter: {q: "SENS:POW:AVG:APER {}"}
+        specs: {type: float}
+      function:
+        default: "POW:AVG"
+        getter: {q: "SENS:FUNC?", r: "{}"}
+        setter: {q: "SENS:FUNC {}"}
+      trigger:
+        default: "IMM"
+        getter: {q: "TRIG:SOUR?", r: "{}"}
+        setter: {q: "TRIG:SOUR {}"}
+      average_kind:
+        default: "REP"
+        getter: {q: "SENS:AVER:TCON?", r: "{}"}
+        setter: {q: "SENS:AVER:TCON {}"}
+      offset_state:
+        default: "0"
+        getter: {q: "SENS:CORR:OFFS:STAT?", r: "{}"}
+        setter: {q: "SENS:CORR:OFFS:STAT {}"}
+      duty_cycle_state:
+        default: "0"
+        getter: {q: "SENS:CORR:DCYC:STAT?", r: "{}"}
+      falling_edges: {default: "0", setter: {q: "STAT:OPER:MEAS:NTR {}"}}
+      rising_edges: {default: "2", setter: {q: "STAT:OPER:MEAS:PTR {}"}}
+      measuring_event:
+        default: "0"
+        getter: {q: "STAT:OPER:MEAS:EVEN?", r: "{}"}
 resources:
   TCPIP::192.0.2.1::5025::SOCKET: {device: rs-nrp}

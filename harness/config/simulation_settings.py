@@ -6,6 +6,11 @@ from pydantic import Field, model_validator
 
 from drivers.settings import Choice, Count, Dbm, Decibels, Degrees, DegreesPerSecondSquared, Seconds, Settings
 from harness.config.grid_settings import PatternSettings
+from harness.config.simulated_rf_settings import (
+    SimulatedGeneratorSettings,
+    SimulatedReceiverSettings,
+    SimulatedSwitchSettings,
+)
 from harness.config.validation import Gain, Number, shorthand_for
 
 FaultKind = Literal[
@@ -118,4 +123,7 @@ class SimulationSettings(Settings):
     cable_loss: Any = Field(None, description="The feed cable's true loss. Default: the bench's.")
     reference_gain: Gain | None = Field(None, description="The reference antenna's true gain, for calibrate.")
     positioner: SimulatedPositionerSettings = Field(default_factory=SimulatedPositionerSettings)
+    generator: SimulatedGeneratorSettings = Field(default_factory=SimulatedGeneratorSettings)
+    receiver: SimulatedReceiverSettings = Field(default_factory=SimulatedReceiverSettings)
+    switch: SimulatedSwitchSettings = Field(default_factory=SimulatedSwitchSettings)
     faults: tuple[FaultSettings, ...] = Field((), max_length=100)

@@ -131,6 +131,8 @@ class Chamber:
         self.connected_polarisations: Settling[frozenset[str]] = Settling(frozenset(), clock)
         self.device_emission: Settling[Emission | None] = Settling(None, clock)
         self.generator_emission: Settling[Emission | None] = Settling(None, clock)
+        # The most that any command has made the generator put on its connector.
+        self.highest_generator_level_dbm = -math.inf
         # An active device transmits all the time, unless the model of some instrument takes control of it.
         self.free_running = not job.passive and job.reference_gain is None
         self.dead = False  # whether the device has failed

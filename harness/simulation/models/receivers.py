@@ -1,5 +1,7 @@
 """Models of power meters and signal analysers."""
 
+import math
+
 from harness.simulation.chamber import FLOOR_DB, READY_SHARE
 from harness.simulation.models.base import Model
 from harness.sphere.directions import decibels, linear
@@ -12,7 +14,11 @@ _SPIKE_DB = 20.0
 
 _RESET_FREQUENCY_HZ = 50e6
 _RESET_BANDWIDTH_HZ = 2e6
-_NRP_MEASURING = 1 << 4  # a bit of STAT:OPER:COND?
+_RESET_SPAN_HZ = 3e6
+# Bits of an NRP's STAT:OPER:COND?
+_NRP_MEASURING = 1 << 4
+_NRP_WAITING_FOR_TRIGGER = 1 << 5
+_NRP_SENSOR = 1 << 1  # the sensor's bit in the STAT:OPER:MEAS registers
 
 
 class ReceiverModel(Model):
@@ -33,7 +39,16 @@ class ReceiverModel(Model):
         self.power_on()
 
     def set_frequency(self, text: str) -> None:
-        self._tuned_hz = float(text)
+        self._tuned_hz = min(float(text), self.chamber.settings.receiver.max_frequency or math.inf)
+
+    def get_frequency(self) -> float:
+        return self._tuned_hz
+
+    def get_offset(self) -> float:
+        return self.chamber.settings.receiver.offset
+
+    def get_offset_state(self) -> int:
+        return int(self.get_offset() != 0)
 
     def set_unit(self, text: str) -> None:
         self.unit = text.upper()
@@ -75,7 +90,7 @@ class ReceiverModel(Model):
             return self._last_mw
         signal = self.chamber.signal(self._tuned_hz, self.part)
         self._overloaded = fault == "overload" or signal.power_mw > _OVERLOAD_MW
-        response = self._response(signal.frequency_hz - self._tuned_hz)
+        response = self._response(signal.frequency_hz - self._tuned_hz) * linear(self.get_offset())
         if self._overloaded:
             response *= linear(_COMPRESSION_DB)
         if fault == "spike":
@@ -91,13 +106,30 @@ class NrpModel(ReceiverModel):
 
     unit_after_reset = "W"
     _pending_mw = 0.0
+    _triggered_at_s = 0.0
+    _end_is_unreported = False  # whether a measurement has been started since the last event was read
+    _reports_ends = False  # whether the event register is told to latch the end of a measurement
 
     def do_start(self) -> None:
         self._pending_mw = self._measure_mw() - self.chamber.noise_floor_mw
-        self._ready_at_s = self.clock.now() + READY_SHARE * self.settings.reading_time
+        self._triggered_at_s = self.clock.now() + self.chamber.settings.receiver.trigger_wait
+        self._ready_at_s = self._triggered_at_s + READY_SHARE * self.settings.reading_time
+        self._end_is_unreported = True
 
     def get_measuring(self) -> int:
-        return _NRP_MEASURING if self.clock.now() < self._ready_at_s else 0
+        if self.clock.now() >= self._ready_at_s:
+            return 0
+        return _NRP_WAITING_FOR_TRIGGER if self.clock.now() < self._triggered_at_s else _NRP_MEASURING
+
+    def set_falling_edges(self, text: str) -> None:
+        self._reports_ends = bool(int(text) & _NRP_SENSOR)
+
+    def get_measuring_event(self) -> int:
+        """The event register, which latches the end of a measurement until it is read."""
+        if self.get_measuring() or not self._end_is_unreported:
+            return 0
+        self._end_is_unreported = False
+        return _NRP_SENSOR if self._reports_ends else 0
 
     def get_held(self) -> float:
         if not self.get_measuring():
@@ -109,10 +141,23 @@ class AnalyserModel(ReceiverModel):
     """A signal analyser, which reads all of a signal within its channel and nothing of one outside."""
 
     overload_bit = 1 << 0
-    _bandwidth_hz = _RESET_BANDWIDTH_HZ
+
+    def power_on(self) -> None:
+        super().power_on()
+        self._bandwidth_hz = _RESET_BANDWIDTH_HZ
+        self._span_hz = _RESET_SPAN_HZ
 
     def set_bandwidth(self, text: str) -> None:
-        self._bandwidth_hz = float(text)
+        self._bandwidth_hz = min(float(text), self.chamber.settings.receiver.max_bandwidth or math.inf)
+
+    def get_bandwidth(self) -> float:
+        return self._bandwidth_hz
+
+    def set_span(self, text: str) -> None:
+        self._span_hz = float(text)
+
+    def get_span(self) -> float:
+        return self._span_hz
 
     def _response(self, offset_hz: float) -> float:
         return 1.0 if abs(offset_hz) <= self._bandwidth_hz / 2 else 0.0
@@ -122,6 +167,12 @@ class XSeriesModel(AnalyserModel):
     """A Keysight X-series analyser, which answers with a power and its density."""
 
     overload_bit = 1 << 4
+
+    def set_bandwidth(self, text: str) -> None:
+        """Set the channel's width. The span follows, to keep its ratio to the channel."""
+        span_per_bandwidth = self._span_hz / self._bandwidth_hz
+        super().set_bandwidth(text)
+        self._span_hz = span_per_bandwidth * self._bandwidth_hz
 
     def get_channel_power(self) -> list[str]:
         power_dbm = self.get_reading()

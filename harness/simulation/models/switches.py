@@ -29,7 +29,10 @@ class SwitchModel(Model):
 
 
 class ScpiSwitchModel(SwitchModel):
-    """Independent relays, so both polarisations can be connected at once. A multiplexer cannot do that."""
+    """Independent relays, so both polarisations can be connected at once. A multiplexer cannot do that.
+
+    A 34980A's RF modules are multiplexers, and they answer ROUT:OPEN with an error.
+    """
 
     def power_on(self) -> None:
         self._closed_channels: set[str] = set()
@@ -44,13 +47,15 @@ class ScpiSwitchModel(SwitchModel):
 
     def set_close(self, channel_list: str) -> None:
         self._begin_throw()
-        is_multiplexer = not self.settings.open_first
+        is_multiplexer = self.chamber.settings.switch.rf_module or not self.settings.open_first
         if is_multiplexer:
             self._closed_channels.clear()
         self._closed_channels.update(channels(channel_list))
         self._update_chamber()
 
     def set_open(self, channel_list: str) -> None:
+        if self.chamber.settings.switch.rf_module:
+            raise ValueError("this module cannot open a channel")
         self._closed_channels.difference_update(channels(channel_list))
         self._update_chamber()
 
