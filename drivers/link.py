@@ -58,6 +58,7 @@ class Link(Transport):
         # Whether SYST:ERR? may be sent after a time-out. Any answer to that query proves it.
         self.has_error_queue = False
         self._queries_lacking: set[str] = set()
+        self._queries_missed: set[str] = set()  # unanswered once, which may have been a lost reply
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
         """Send a command, and return its reply. The fault for a time-out quotes the SCPI error queue."""
@@ -92,8 +93,10 @@ class Link(Transport):
             self._last_command = command
             self._last_reply = late_reply
             return late_reply
-        if any(self._error_code(error) == _UNDEFINED_HEADER for error in errors):
+        is_undefined = any(self._error_code(error) == _UNDEFINED_HEADER for error in errors)
+        if is_undefined or command in self._queries_missed:
             self._queries_lacking.add(command)
+        self._queries_missed.add(command)
         self._context.record(self.name, "query not answered", command)
         return None
 
