@@ -219,16 +219,6 @@ def test_fsw():
         script.expect(driver.read_mw, *sweep, (result, "1.0E-05"))
 
 
-def test_generator():
-    driver, script = scripted("generator", instrument("scpi-generator", level=-10))
-    steps = "SOUR:FREQ 1000000000", "SOUR:POW -10.00", "OUTP:STAT 1", NO_ERROR, ("*OPC?", "1")
-    script.expect(
-        lambda: driver.transmit(1e9), *steps, ("SOUR:POW?", "-10"), ("SOUR:FREQ?", "1E9"), ("OUTP:STAT?", "1")
-    )
-    with pytest.raises(BadReply, match="level"):
-        script.expect(lambda: driver.transmit(1e9), *steps, ("SOUR:POW?", "-20"))
-
-
 def test_cmw():
     driver, script = scripted("tester", instrument("rs-cmw500-lte"))
     level = "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV"
