@@ -64,3 +64,4 @@ class EmSwitch(Switch[EmSwitchSettings]):
             raise unexpected_ok(self.link)
         if reply != position:
             raise self.link.fault(f"the relay did not go to {position}")
+        self.record(f"{polarisation} path", f"relay {settings.relay.upper()} at {position}")

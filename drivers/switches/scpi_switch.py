@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from drivers.context import Context
 from drivers.roles import Switch, SwitchSettings
 from drivers.settings import Command, Settings
 
@@ -42,6 +43,10 @@ def channels(channel_list: str) -> list[str]:
     return found
 
 
+def _list_of(single_channels: list[str]) -> str:
+    return f"(@{','.join(single_channels)})"
+
+
 class ChannelPaths(Settings):
     """The channels to close for each polarisation."""
 
@@ -60,16 +65,26 @@ class ScpiSwitchSettings(SwitchSettings):
 
     paths: ChannelPaths
     open_first: bool = Field(
-        True, description="False for a switch that cannot open a path, as a multiplexer."
+        True,
+        description="False never to send ROUT:OPEN. A multiplexer that refuses it is found without this.",
     )
 
 
 class ScpiSwitch(Switch[ScpiSwitchSettings]):
-    """Opens the other polarisation's path, closes the wanted one, and reads both back."""
+    """Opens the other polarisation's path, closes the wanted one, and reads both back.
+
+    A multiplexer, such as a 34980A's RF module, refuses ROUT:OPEN: its channel opens when another closes.
+    The driver finds out which kind a channel is when it first has to open it.
+    """
 
     settings_type = ScpiSwitchSettings
 
+    def __init__(self, name: str, settings: ScpiSwitchSettings, context: Context) -> None:
+        super().__init__(name, settings, context)
+        self._obeys_open: dict[str, bool] = {}  # by channel, once it is known
+
     def set_up(self) -> None:
+        self.link.write("*CLS")  # an earlier program's errors would be taken for ours
         self.link.has_error_queue = True  # a query of a channel that it lacks gets only a queued error
         # Any SCPI instrument has an identity, but only a switch answers this query.
         self._read_closed(self.settings.paths.theta)
@@ -80,24 +95,48 @@ class ScpiSwitch(Switch[ScpiSwitchSettings]):
             to_close, other_path = paths.theta, paths.phi
         else:
             to_close, other_path = paths.phi, paths.theta
-        to_open = self._channels_to_open(other_path, to_close)
+        unwanted = [channel for channel in channels(other_path) if channel not in channels(to_close)]
 
-        if to_open:
-            self.link.write(f"ROUT:OPEN {to_open}")
+        if self.settings.open_first:
+            self._open(unwanted)
         self.link.write(f"ROUT:CLOS {to_close}")
 
         if not all(self._read_closed(to_close)):
             raise self.link.fault(f"the {polarisation} path did not close")
-        if to_open and any(self._read_closed(to_open)):
-            raise self.link.fault("the other polarisation's path did not open")
+        if unwanted:
+            self._check_open(unwanted)
+        self.record(f"{polarisation} path", f"{to_close} closed")
 
-    def _channels_to_open(self, other_path: str, wanted_path: str) -> str | None:
-        """A list of the channels that only the other path uses, or None if nothing is to be opened."""
-        wanted = channels(wanted_path)
-        unwanted = [channel for channel in channels(other_path) if channel not in wanted]
-        if not unwanted or not self.settings.open_first:
-            return None
-        return f"(@{','.join(unwanted)})"
+    def _open(self, unwanted: list[str]) -> None:
+        """Open those of the channels that can be opened by command."""
+        known_to_obey = [channel for channel in unwanted if self._obeys_open.get(channel)]
+        if known_to_obey:
+            self.link.write(f"ROUT:OPEN {_list_of(known_to_obey)}")
+        for channel in unwanted:
+            if channel not in self._obeys_open:
+                self._try_to_open(channel)
+
+    def _try_to_open(self, channel: str) -> None:
+        """Open a channel if it is closed, and remember whether that worked."""
+        channel_list = _list_of([channel])
+        if not any(self._read_closed(channel_list)):
+            return
+        self.link.write(f"ROUT:OPEN {channel_list}")
+        self._obeys_open[channel] = not any(self._read_closed(channel_list))
+        if not self._obeys_open[channel]:
+            self.link.write("*CLS")  # leave no error for the next program
+            self.record("channel that did not obey ROUT:OPEN", channel)
+
+    def _check_open(self, unwanted: list[str]) -> None:
+        """Raise if the other polarisation may still be connected."""
+        closed = self._read_closed(_list_of(unwanted))
+        # In a chain of multiplexers, a channel behind an open one stays closed and does no harm.
+        still_connected = any(closed) if self.settings.open_first else all(closed)
+        if still_connected:
+            self._obeys_open = dict.fromkeys(unwanted, True)  # a slow relay may have seemed to refuse
+            raise self.link.fault(
+                "the other polarisation's path did not open. On a multiplexer, both must be in one bank"
+            )
 
     def _read_closed(self, channel_list: str) -> list[bool]:
         """Ask whether each channel of a list is closed."""

@@ -126,7 +126,10 @@ def test_scpi_switch():
         "switch", instrument("scpi-switch", paths={"theta": "(@101,110)", "phi": "(@102,110)"})
     )
     steps = "ROUT:OPEN (@101)", "ROUT:CLOS (@102,110)", ("ROUT:CLOS? (@102,110)", "1,1")
-    script.expect(lambda: driver.select("phi"), *steps, ("ROUT:CLOS? (@101)", "0"))
+    is_closed, is_open = ("ROUT:CLOS? (@101)", "1"), ("ROUT:CLOS? (@101)", "0")
+    # The first time, it finds out whether the channel obeys ROUT:OPEN.
+    script.expect(lambda: driver.select("phi"), is_closed, steps[0], is_open, *steps[1:], is_open)
+    script.expect(lambda: driver.select("phi"), *steps, is_open)
     with pytest.raises(BadReply, match="did not open"):
         script.expect(lambda: driver.select("phi"), *steps, ("ROUT:CLOS? (@101)", "1"))
 
