@@ -3,7 +3,9 @@
 from pydantic import Field
 
 from drivers.faults import Overload
-from drivers.roles import Receiver, ReceiverSettings
+from drivers.read_back import Mode, Need, Quantity, Setting
+from drivers.receivers.scpi_receiver import ScpiReceiver
+from drivers.roles import ReceiverSettings
 from drivers.settings import Count
 
 _OVER_RANGE = 1 << 1  # a bit of STAT:QUES:POW:COND?
@@ -20,11 +22,12 @@ class KeysightMeterSettings(ReceiverSettings):
     overload_check: bool = Field(True, description="False for a model without STAT:QUES:POW.")
 
 
-class KeysightPowerMeter(Receiver[KeysightMeterSettings]):
+class KeysightPowerMeter(ScpiReceiver[KeysightMeterSettings]):
     """Reads in watts, because the noise in a null can be negative, which has no value in dBm."""
 
     settings_type = KeysightMeterSettings
     identity_pattern = rf"({_MAKERS}).*(\b({_MODELS})|power)"
+    frequency_command = "SENS:FREQ"
     _unit = "W"
 
     def set_up(self) -> None:
@@ -49,9 +52,17 @@ class KeysightPowerMeter(Receiver[KeysightMeterSettings]):
         """Send the bench file's commands, and then ask for the unit, which they may have changed."""
         super().send_setup()
         self._unit = self.link.match("UNIT:POW?", "W|DBM")[0]
+        self.record("unit", self._unit)
 
-    def tune(self, frequency_hz: float) -> None:
-        self.link.configure([f"SENS:FREQ {frequency_hz:.0f}"])
+    def _settings_to_read(self) -> list[Setting]:
+        return [
+            Mode("averaging", "SENS:AVER?"),
+            Quantity("averages", "SENS:AVER:COUN?"),
+            Mode("offset", "SENS:CORR:GAIN2:STAT?", ("OFF",)),
+            Mode("duty cycle correction", "SENS:CORR:DCYC:STAT?", ("OFF",)),
+            # Left as it is, because a lab may have calibrated its range with it on.
+            Mode("offset table", "SENS:CORR:CSET2:STAT?", ("OFF",), Need.ADVISED),
+        ]
 
     def read_mw(self) -> float:
         link = self.link

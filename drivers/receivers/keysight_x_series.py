@@ -3,8 +3,9 @@
 from pydantic import Field
 
 from drivers.faults import Overload
+from drivers.read_back import OFFSET_TOLERANCE_DB, Mode, Need, Quantity, Setting
+from drivers.receivers.analyser import Analyser
 from drivers.receivers.analyser_settings import AnalyserSettings
-from drivers.roles import Receiver
 from drivers.settings import Decibels
 
 # Bits of the Questionable Integrity register, STAT:QUES:INT:COND?
@@ -21,12 +22,15 @@ class XSeriesSettings(AnalyserSettings):
     attenuation: Decibels = Field(10.0, ge=0)
 
 
-class XSeries(Receiver[XSeriesSettings]):
+class XSeries(Analyser[XSeriesSettings]):
     """Takes one sweep of the channel power measurement for each reading."""
 
     settings_type = XSeriesSettings
     # The maker, then a model number such as N9020, a family name such as MXA, or the word "analyzer".
     identity_pattern = r"(Keysight|Agilent).*(\b[NM]9\d{3}|[CEMPU]XA|analy)"
+    bandwidth_query = "CHP:BAND:INT?"
+    span_query = "CHP:FREQ:SPAN?"
+    sweep_time_query = "CHP:SWE:TIME?"
 
     def set_up(self) -> None:
         settings = self.settings
@@ -40,8 +44,8 @@ class XSeries(Receiver[XSeriesSettings]):
             ],
             commands=[
                 "CONF:CHP",
+                f"CHP:BAND:INT {settings.bandwidth:.0f}",  # before the span, which it rescales
                 f"CHP:FREQ:SPAN {settings.span_hz:.0f}",
-                f"CHP:BAND:INT {settings.bandwidth:.0f}",
                 "CHP:AVER OFF",
                 f"POW:ATT {settings.attenuation:g}",
                 "INIT:CONT OFF",
@@ -50,12 +54,22 @@ class XSeries(Receiver[XSeriesSettings]):
         )
         self.link.configure([], if_supported=[f"DISP:CHP:VIEW:WIND:TRAC:Y:RLEV {settings.reference_level:g}"])
 
-    def tune(self, frequency_hz: float) -> None:
-        self.link.configure([f"FREQ:CENT {frequency_hz:.0f}"])
+    def _settings_to_read(self) -> list[Setting]:
+        return [
+            *self._channel_settings(),
+            Quantity("resolution bandwidth", "CHP:BAND?", "Hz"),
+            Quantity("video bandwidth", "CHP:BAND:VID?", "Hz"),
+            Mode("detector", "CHP:DET?"),
+            Mode("averaging", "CHP:AVER?"),
+            Quantity("attenuation", "POW:ATT?", "dB"),
+            Quantity.near("external gain", "CORR:SA:GAIN?", "dB", 0, OFFSET_TOLERANCE_DB),
+            Quantity.near("level offset", "DISP:WIND:TRAC:Y:RLEV:OFFS?", "dB", 0, OFFSET_TOLERANCE_DB),
+            Mode("unit", "UNIT:POW?", ("DBM",), Need.ALWAYS),
+        ]
 
     def read_mw(self) -> float:
         # Not MEAS:CHP?, which would restore the default bandwidth.
-        reply = self.link.match("READ:CHP?", _CHANNEL_POWER_REPLY)
+        reply = self.link.match("READ:CHP?", _CHANNEL_POWER_REPLY, self._reading_timeout_s)
         power_mw = self.to_mw(reply["power"], "dBm")
         if self.settings.overload_check:
             self._check_status()

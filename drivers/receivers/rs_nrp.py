@@ -3,11 +3,16 @@
 from pydantic import Field
 
 from drivers.faults import Overload
-from drivers.roles import Receiver, ReceiverSettings
+from drivers.read_back import Mode, Quantity, Setting
+from drivers.receivers.scpi_receiver import ScpiReceiver
+from drivers.roles import ReceiverSettings
 from drivers.settings import Count, Seconds
 
-# A bit of STAT:OPER:COND?
+# Bits of STAT:OPER:COND?
 _MEASURING = 1 << 4
+_WAITING_FOR_TRIGGER = 1 << 5
+_SENSOR = 1 << 1  # the sensor's bit in the STAT:OPER:MEAS registers
+_MEASURING_EVENTS = "STAT:OPER:MEAS:EVEN?"  # reading it clears it
 # Bits of STAT:QUES:POW:COND?
 _CORRUPT_DATA = 1 << 1
 _NEEDS_ZEROING = 1 << 5
@@ -24,12 +29,14 @@ class NrpSettings(ReceiverSettings):
     watts_only: bool | None = Field(None, description="True for an NRP-Z. Default: by the resource's name.")
 
 
-class Nrp(Receiver[NrpSettings]):
+class Nrp(ScpiReceiver[NrpSettings]):
     """Reads in watts, because the noise in a null can be negative, which has no value in dBm."""
 
     settings_type = NrpSettings
     identity_pattern = "NRP"
+    frequency_command = "SENS:FREQ"
     _unit = "W"
+    _has_event_register = False
 
     @property
     def _watts_only(self) -> bool:
@@ -59,9 +66,29 @@ class Nrp(Receiver[NrpSettings]):
         super().send_setup()
         if not self._watts_only:
             self._unit = self.link.match("UNIT:POW?", "W|DBM")[0]
+        self.record("unit", self._unit)
+        self._has_event_register = self._latch_ends_of_measurements()
 
-    def tune(self, frequency_hz: float) -> None:
-        self.link.configure([f"SENS:FREQ {frequency_hz:.0f}"])
+    def _settings_to_read(self) -> list[Setting]:
+        settings: list[Setting] = [
+            Quantity("averages", "SENS:AVER:COUN?"),
+            Quantity("aperture", "SENS:POW:AVG:APER?", "s"),
+        ]
+        if not self._watts_only:  # an NRP-Z answers these with codes of its own, in which 1 can mean OFF
+            settings += [
+                Mode("function", "SENS:FUNC?"),
+                Mode("trigger source", "TRIG:SOUR?"),
+                Mode("kind of average", "SENS:AVER:TCON?", ("REP", "REPEAT")),
+                Mode("offset", "SENS:CORR:OFFS:STAT?", ("OFF",)),
+                Mode("duty cycle correction", "SENS:CORR:DCYC:STAT?", ("OFF",)),
+            ]
+        return settings
+
+    def _latch_ends_of_measurements(self) -> bool:
+        """Have the event register latch the end of each measurement. Return whether this sensor can."""
+        if not self.link.write_if_supported(f"STAT:OPER:MEAS:NTR {_SENSOR}", "STAT:OPER:MEAS:PTR 0"):
+            return False
+        return self.link.query_if_supported(_MEASURING_EVENTS) is not None
 
     def read_mw(self) -> float:
         self._measure()
@@ -75,13 +102,20 @@ class Nrp(Receiver[NrpSettings]):
         link = self.link
         settings = self.settings
 
-        def finished() -> bool:
-            return not link.register("STAT:OPER:COND?") & _MEASURING
-
+        if self._has_event_register:
+            link.register(_MEASURING_EVENTS)  # forget the end of any earlier measurement
         link.write("INIT:IMM")
         limit_s = settings.timeout + _APERTURES_PER_AVERAGE * settings.aperture * settings.averages
-        if not link.wait_until(finished, limit_s, _STATUS_POLL_S):
-            raise link.fault("the measurement did not finish")
+        if not link.wait_until(self._has_finished, limit_s, _STATUS_POLL_S):
+            raise link.fault(
+                "the measurement did not finish. If it needs a trigger, the signal may be too weak"
+            )
+
+    def _has_finished(self) -> bool:
+        """Whether the measurement has ended. A sensor that is not measuring may not yet have begun."""
+        if self._has_event_register:
+            return bool(self.link.register(_MEASURING_EVENTS) & _SENSOR)
+        return not self.link.register("STAT:OPER:COND?") & (_MEASURING | _WAITING_FOR_TRIGGER)
 
     def _check_status(self) -> None:
         status = self.link.register("STAT:QUES:POW:COND?")

@@ -23,6 +23,7 @@ class SocketChamber(contextlib.ExitStack):
         self.angles = {"1A": 30.0, "1B": 100.0}
         self.closed = set()
         self.unit = "DBM"
+        self.frequency = "50E6"
         self.commands = []
         self.readings = 0
         self.open_links = 0
@@ -82,7 +83,15 @@ class SocketChamber(contextlib.ExitStack):
             return self._reading()
         if command.startswith("UNIT:POW "):
             self.unit = command.split()[1]
+        if command.startswith("SENS:FREQ "):
+            self.frequency = command.split()[1]
         replies = {
+            "SENS:FREQ?": self.frequency,
+            "SENS:AVER?": "1",
+            "SENS:AVER:COUN?": "+1",
+            "SENS:CORR:GAIN2:STAT?": "0",
+            "SENS:CORR:DCYC:STAT?": "0",
+            "SENS:CORR:CSET2:STAT?": "0",
             "*IDN?": "Keysight Technologies,N1911A,MY1,A1",
             "SYST:ERR?": '+0,"No error"',
             "UNIT:POW?": self.unit,

@@ -31,7 +31,7 @@ def timing_out(role, section):
 @pytest.mark.parametrize("reading", ["READ?", ("READ?", SILENCE, "+1.0E-003")], ids=["lost", "late"])
 def test_a_time_out_quotes_the_error_queue(reading):
     meter, script = timing_out("receiver", BENCH["receiver"])
-    script.expect(lambda: meter.tune(1e9), "SENS:FREQ 1000000000", NO_ERROR)
+    script.expect(lambda: meter.tune(1e9), "SENS:FREQ 1000000000", NO_ERROR, ("SENS:FREQ?", "1E9"))
     with pytest.raises(LinkFault, match=r"""reports -214,"Trigger deadlock" \(command 'READ\?'"""):
         script.expect(meter.read_mw, reading, DEADLOCK, ("SYST:ERR?", '-420,"Query UNTERMINATED"'), NO_ERROR)
 

@@ -157,9 +157,14 @@ def test_keysight_meter():
         "INIT:CONT OFF",
         "TRIG:SOUR IMM",
         NO_ERROR,
+        ("SENS:AVER?", "1"),
+        ("SENS:AVER:COUN?", "+1"),
+        ("SENS:CORR:GAIN2:STAT?", "0"),
+        ("SENS:CORR:DCYC:STAT?", "0"),
+        ("SENS:CORR:CSET2:STAT?", "0"),
         ("UNIT:POW?", "W"),
     )
-    script.expect(lambda: driver.tune(2.4e9), "SENS:FREQ 2400000000", NO_ERROR)
+    script.expect(lambda: driver.tune(2.4e9), "SENS:FREQ 2400000000", NO_ERROR, ("SENS:FREQ?", "+2.4E+009"))
     assert script.expect(
         driver.read_mw, ("READ?", "+2.50000000E-006"), ("STAT:QUES:POW:COND?", "+0"), NO_ERROR
     ) == pytest.approx(0.0025)
@@ -190,6 +195,7 @@ def test_nrp():
     driver, script = scripted("receiver", instrument("rs-nrp"))
     steps = (
         "INIT:IMM",
+        ("STAT:OPER:COND?", "32"),  # waiting for a trigger
         ("STAT:OPER:COND?", "16"),  # still measuring
         ("STAT:OPER:COND?", "0"),
         ("FETCH?", "-1.5E-10,0"),  # noise, in watts
