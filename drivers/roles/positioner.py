@@ -80,6 +80,10 @@ class Positioner(Driver[PositionerSettingsT]):
         """Whether `read_angle` asks a controller. An axis that is turned by hand only remembers its angle."""
         return True
 
+    def zeroes_on_opening(self, axis: str) -> bool:
+        """Whether opening the port restarted the controller, which may count from where the axis stood."""
+        return bool(self.settings.open_wait) and self.reads_back(axis)
+
     def link_of(self, axis: str) -> Link:
         """The link on which an axis is reached."""
         return self.link

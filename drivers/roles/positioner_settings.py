@@ -30,7 +30,7 @@ class AxisSettings(Settings):
     """One axis of the positioner."""
 
     axis: Command | None = Field(None, description="The axis's address on its controller.")
-    resource: Resource | None = Field(None, description="For a controller with an address for each axis.")
+    resource: Resource | None = Field(None, description="The VISA address, if not the positioner's.")
     min: Degrees = Field(0.0, description="The lowest angle to command, as the controller shows it.")
     max: Degrees = Field(360.0, description="The highest angle to command, as the controller shows it.")
     speed: DegreesPerSecond = Field(10.0, description="How fast it turns, for routes and deadlines.")
@@ -88,7 +88,7 @@ class PositionerSettings(InstrumentSettings):
 
     @model_validator(mode="after")
     def _check_something_turns(self) -> Self:
-        if self.theta is None and self.phi is None:
+        if not self.axes:  # one of several controllers may turn only the probe
             raise ValueError("theta and phi are missing")
         return self
 

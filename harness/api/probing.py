@@ -102,6 +102,9 @@ def _exercise(driver: Driver[Any], station: Station, frequency_hz: float, move: 
 
 def _exercise_axis(positioner: Positioner[Any], name: str, station: Station, move: bool) -> Iterator[str]:
     """Reads an axis's angle. With `move`, turns it a little and back, within its limits."""
+    if not positioner.reads_back(name):
+        yield f"{name} is turned by hand"
+        return
     axis = positioner.settings.axes[name]
     tolerance_deg = positioner.settings.tolerance
     start_deg = station.attempt(partial(positioner.angle, name))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from drivers.positioners.combined import CombinedSettings
 from drivers.roles import PositionerSettings
 from harness.acquisition.connections import open_simulated, serve
 from harness.api.preparing import load_bench
@@ -46,7 +47,8 @@ def serving(
 
 def _refuse_manual_instruments(bench: Bench) -> None:
     for name, instrument in bench.instruments.items():
-        if instrument.settings.driver == "manual":
+        parts = bench.controllers if name == "positioner" else [instrument]
+        if any(part.settings.driver == "manual" for part in parts):
             bench.document.add_error(tuple(name.split(".")), "an operator cannot be served on a socket")
     raise_input_errors(bench.document)
 
@@ -64,11 +66,19 @@ def _refuse_to_overwrite(out: Path) -> None:
 
 
 def _port_count(bench: Bench) -> int:
-    """One port for each instrument, but one for each axis where every axis has its own controller."""
-    if bench.instruments["positioner"].driver.needs_resource:
+    """One port for each instrument, but one for each controller where the axes have their own."""
+    positioner = bench.instruments["positioner"]
+    if positioner.driver.needs_resource:
         return len(bench.instruments)
     other_instruments = len(bench.instruments) - 1
-    return other_instruments + len(bench.positioner.axes)
+    return other_instruments + len(_axes_by_port(bench.positioner))
+
+
+def _axes_by_port(settings: PositionerSettings) -> list[list[str]]:
+    """For a positioner with no address of its own: the axes that are reached at each of its addresses."""
+    if isinstance(settings, CombinedSettings):
+        return [list(controller.settings.axes) for controller in settings.controllers]
+    return [[name] for name in settings.axes]
 
 
 def _served_bench_data(bench: Bench, resources: list[str], speed: float) -> dict[str, Any]:
@@ -105,8 +115,11 @@ def _redirect_entry(
     if isinstance(settings, PositionerSettings):
         for name, axis in settings.axes.items():
             entry[name] = {**entry[name], "speed": min(axis.speed * speed, _MAX_AXIS_SPEED_DEG_S)}
-            if not instrument.driver.needs_resource:
-                entry[name]["resource"] = next(unused_resources)
+        if not instrument.driver.needs_resource:
+            for names in _axes_by_port(settings):
+                resource = next(unused_resources)
+                for name in names:
+                    entry[name]["resource"] = resource
 
 
 def _with_full_paths(data: Any, files: dict[str, Path]) -> Any:

@@ -1,15 +1,18 @@
 """The bench file: what to measure with."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from drivers.mistakes import DriverMistake
+from drivers.positioners.combined import CombinedPositioner, CombinedSettings
 from drivers.registry import DriverType, driver_names, find_driver
 from drivers.roles import GeneratorSettings, PositionerSettings
 from drivers.settings import Choice, InstrumentSettings, Settings
+from harness.config.axis_controllers import axes_give, read_controllers
 from harness.config.document import Document, Place, read_document
 from harness.config.losses import PathLoss, is_one_figure, read_cable_loss, read_path_loss
 from harness.config.simulation_settings import SimulationSettings
@@ -76,6 +79,14 @@ class Bench:
         settings = self.instruments["positioner"].settings
         assert isinstance(settings, PositionerSettings)
         return settings
+
+    @property
+    def controllers(self) -> list[Instrument]:
+        """What turns the axes: the positioner, or each of its parts if the axes have their own drivers."""
+        settings = self.positioner
+        if isinstance(settings, CombinedSettings):
+            return [Instrument("positioner", *controller) for controller in settings.controllers]
+        return [self.instruments["positioner"]]
 
     def receiver_name(self, polarisation: str) -> str:
         """The name of the receiver that reads a polarisation."""
@@ -159,11 +170,39 @@ def _is_only(entry: dict[str, Any], word: str) -> bool:
 
 def _add_instrument(bench: Bench, role: str, place: tuple[str, ...], entry: Any) -> None:
     """Add an instrument under the name of its place, or mark its role as broken."""
-    instrument = _read_instrument(role, place, entry, bench)
+    if role == "positioner":
+        instrument = _read_positioner(entry, bench)
+    else:
+        instrument = _read_instrument(role, place, entry, bench)
     if instrument is None:
         bench.broken.add(role)
     else:
         bench.instruments[".".join(place)] = instrument
+
+
+def _read_positioner(entry: dict[str, Any], bench: Bench) -> Instrument | None:
+    """Read one controller, or several as one positioner. On errors, record them and return None."""
+    role = "positioner"
+    document = bench.document
+    if _axes_have_own_controllers(entry, document):
+        settings = read_controllers(entry, document, partial(_read_driver, role, document=document))
+        instrument = None if settings is None else Instrument(role, CombinedPositioner, settings)
+    else:
+        instrument = _read_instrument(role, (role,), entry, bench)
+    if instrument is not None and entry.get("theta") is None and entry.get("phi") is None:
+        document.add_error((role,), "theta and phi are missing")
+        return None
+    return instrument
+
+
+def _axes_have_own_controllers(entry: dict[str, Any], document: Document) -> bool:
+    """Whether an axis names a driver, or an address that the positioner's driver would not look at."""
+    if axes_give(entry, "driver"):
+        return True
+    if not axes_give(entry, "resource"):
+        return False
+    driver = _read_driver("positioner", ("positioner",), entry, document)
+    return driver is not None and driver.needs_resource
 
 
 def _take_cable_loss_curve(bench: Bench, place: Place, entry: dict[str, Any]) -> dict[str, Any]:

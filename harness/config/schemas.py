@@ -7,10 +7,13 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from drivers.registry import BUILT_IN, find_driver
+from drivers.roles import AxisSettings
+from harness.config.axis_controllers import AXIS_NAMES, KEYS_OF_WHOLE_POSITIONER
 from harness.config.bench import BenchFile
 from harness.config.budgets import BudgetFile
 from harness.config.plan import Plan
 from harness.config.simulation_settings import SimulationSettings
+from harness.config.validation import keys_at
 from harness.resources import CONFIGS
 
 Schema = dict[str, Any]
@@ -65,7 +68,34 @@ def _bench_schema() -> Schema:
         by_driver = {name: references[model, "validation"] for name, model in settings.items()}
         schema["$defs"][role] = _instrument_schema(by_driver)
         schema["properties"][role] = {"anyOf": _forms_of_role(role)}
+    schema["$defs"]["axis-with-controller"] = _axis_with_controller_schema(settings_by_role["positioner"])
     return schema
+
+
+def _axis_with_controller_schema(settings_by_driver: dict[str, type[BaseModel]]) -> Schema:
+    """An axis that may name its driver. It then takes that driver's keys as well as its own."""
+    schema_by_driver = {}
+    for name, model in settings_by_driver.items():
+        keys = [key for key in model.model_fields if key not in (*KEYS_OF_WHOLE_POSITIONER, *AXIS_NAMES)]
+        schema_by_driver[name] = {
+            "properties": {key: {"$ref": f"#/$defs/{model.__name__}/properties/{key}"} for key in keys},
+            "propertyNames": {"pattern": f"^({'|'.join([*keys, *keys_at(model, ('probe',))])})$"},
+        }
+    schema = _instrument_schema(schema_by_driver)
+    del schema["required"]
+    for key in AxisSettings.model_fields:
+        schema["properties"][key] = {"$ref": f"#/$defs/AxisSettings/properties/{key}"}
+    return schema
+
+
+def _positioner_of_several_controllers() -> Schema:
+    """A positioner with at least one axis that names its own driver or address."""
+    names_its_own = {"anyOf": [{"required": ["driver"]}, {"required": ["resource"]}]}
+    return {
+        "type": "object",
+        "properties": {name: {"$ref": "#/$defs/axis-with-controller"} for name in AXIS_NAMES},
+        "anyOf": [{"required": [name], "properties": {name: names_its_own}} for name in AXIS_NAMES],
+    }
 
 
 def _settings_by_driver(role: str) -> dict[str, type[BaseModel]]:
@@ -98,6 +128,8 @@ def _forms_of_role(role: str) -> list[Schema]:
     forms: list[Schema] = [instrument]
     if role in _ONE_WORD_FORMS:
         forms.append({"enum": _ONE_WORD_FORMS[role]})
+    if role == "positioner":
+        forms.append(_positioner_of_several_controllers())
     if role == "receiver":
         pair = {"theta": instrument, "phi": instrument}
         forms.append({"type": "object", "properties": pair, "required": list(pair)})

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, Discriminator, Field, PlainValidator, Tag, ValidationError
@@ -80,12 +80,21 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(known)}"
 
 
-def validate(model: type[Model], data: Any, document: Document, at: Place = ()) -> Model | None:
-    """Validate the data that stands at a place in a document. On errors, record them and return None."""
+def validate(
+    model: type[Model],
+    data: Any,
+    document: Document,
+    at: Place = (),
+    relocate: Callable[[Place], Place] = tuple,
+) -> Model | None:
+    """Validate the data that stands at a place in a document. On errors, record them and return None.
+
+    For data that has been rearranged, `relocate` turns a place in it into the place below `at` in the file.
+    """
     try:
         return model.model_validate(data, context=read_value)
     except ValidationError as failure:
-        _record_errors(failure, model, document, at)
+        _record_errors(failure, model, document, at, relocate)
         return None
 
 
@@ -145,13 +154,19 @@ def _option_message(problem: _Problem, as_flags: bool) -> str:
     return f"{name}: {problem.cause}"
 
 
-def _record_errors(failure: ValidationError, model: type[BaseModel], document: Document, at: Place) -> None:
+def _record_errors(
+    failure: ValidationError,
+    model: type[BaseModel],
+    document: Document,
+    at: Place,
+    relocate: Callable[[Place], Place] = tuple,
+) -> None:
     """Add each of pydantic's errors to the document, reworded."""
     for error in failure.errors(include_url=False)[:_MAX_ERRORS_WORDED]:
         if error["type"] == "too_short" and error["input"]:
             continue  # a list whose only item is wrong is not also too short
         problem = _problem(error, model)
-        document.add_error((*at, *problem.place), problem.cause)
+        document.add_error((*at, *relocate(problem.place)), problem.cause)
 
 
 def _problem(error: ErrorDetails, model: type[BaseModel]) -> _Problem:
@@ -189,10 +204,10 @@ def _advice_on_unknown_key(model: type[BaseModel], place: Place) -> str:
     key = str(place[-1])
     if ":" in key:  # YAML reads {step:15} as the one key "step:15"
         return "put a space after the colon"
-    return suggestion(key, _keys_at(model, place[:-1]))
+    return suggestion(key, keys_at(model, place[:-1]))
 
 
-def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
+def keys_at(model: type[BaseModel], place: Place) -> list[str]:
     """The keys that are allowed at a place, found by following the place through the nested models."""
     for part in place:
         if part in model.model_fields:

@@ -19,6 +19,8 @@ class SimulatedOperator:
     def take_charge_of(self, name: str, model: Model) -> None:
         """Work this instrument's model by hand from now on."""
         self._models[name] = model
+        for axis in getattr(model.settings, "axes", ()):  # each axis may have a model of its own
+            self._models[f"{name}.{axis}"] = model
 
     def answer(self, name: str, request: Request) -> str:
         """Carry out a request from the named instrument's driver, and return what the operator types."""
@@ -26,7 +28,7 @@ class SimulatedOperator:
         if request.action == "mount":
             self._chamber.mounted = value
             return ""
-        model = self._models[name]
+        model = self._models.get(f"{name}.{request.action}") or self._models[name]
         if request.action == "select":
             model.set_polarisation(value)
         elif request.action == "transmit":

@@ -27,7 +27,7 @@ class PositionerModel(Model):
     """A plain controller. Commands act on `axis`, the axis that was selected last."""
 
     def power_on(self) -> None:
-        self.axis: Axis = self.chamber.axes[self.part or "theta"]
+        self.axis: Axis = self.chamber.axes[self.part or next(iter(self.settings.axes))]
 
     def set_axis(self, address: str) -> None:
         for name, settings in self.settings.axes.items():
