@@ -52,6 +52,13 @@ def _raster_orders(times_s: Floats) -> list[list[int]]:
     return orders
 
 
+def order_sparing_an_axis(times_s: Floats, axis: int) -> list[int]:
+    """The points' indices along a path that sets one axis, given by its column, to each angle only once."""
+    rings = np.round(times_s[:, axis], _SAME_RING_DECIMALS)
+    orders = _to_and_fro_orders(rings, times_s[:, 1 - axis])
+    return min(orders, key=lambda order: _path_time_s(times_s, order))
+
+
 def shortest_order(times_s: Floats) -> list[int]:
     """The points' indices along a short path: the best raster, improved by local search.
 

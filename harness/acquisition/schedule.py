@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from harness.acquisition.methods import method_of_scan
 from harness.acquisition.methods.method import Stop
-from harness.acquisition.route import shortest_order
+from harness.acquisition.route import order_sparing_an_axis, shortest_order
 from harness.acquisition.time_estimate import MoveTimer, Nesting, ScanTimer, loop_sizes
 from harness.config.bench import Bench
 from harness.quantities import POLARISATIONS
@@ -81,7 +81,11 @@ def _route(plan: ResolvedPlan, scan: Scan, moves: MoveTimer) -> list[Direction]:
     if plan.route == "cut-by-cut":
         return sorted(scan.directions)
     times_s = floats([moves.axis_times_s(direction) for direction in scan.directions])
-    route = [scan.directions[index] for index in shortest_order(times_s)]
+    if moves.hand_turned_axis is None:
+        order = shortest_order(times_s)
+    else:
+        order = order_sparing_an_axis(times_s, moves.hand_turned_axis)
+    route = [scan.directions[index] for index in order]
     start = plan.reference.direction if plan.reference else None
     to_first_s = round(moves.path_s([start, route[0]]), _TIME_DECIMALS)
     to_last_s = round(moves.path_s([start, route[-1]]), _TIME_DECIMALS)

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from drivers.roles import Positioner
+from drivers.manual_base import ManualDriver
+from drivers.roles import Positioner, PositionerSettings
 from harness.acquisition.methods.method import Method, step_time_s
-from harness.config.bench import Bench
-from harness.config.geometry import axis_angles
+from harness.config.bench import Bench, Instrument
+from harness.config.geometry import SPHERE_AXES, axis_angles
 from harness.quantities import POLARISATIONS
 from harness.runfolder.resolved_plan import Reference
 from harness.sphere.directions import Direction, floats, mean_spacing_deg
@@ -33,13 +34,26 @@ def loop_sizes(route: Sequence[Direction], frequencies_hz: Sequence[float]) -> d
     return {"point": len(route), "polarisation": len(POLARISATIONS), "frequency": len(frequencies_hz)}
 
 
+class _TimedController(NamedTuple):
+    """One of the things that turn the axes: a controller, or the operator."""
+
+    driver: type[Positioner[Any]]
+    settings: PositionerSettings
+    axis_names: frozenset[str]
+    is_operator: bool
+
+    @classmethod
+    def of(cls, controller: Instrument) -> "_TimedController":
+        driver, settings = controller.driver, controller.settings
+        assert issubclass(driver, Positioner) and isinstance(settings, PositionerSettings)
+        return cls(driver, settings, frozenset(settings.axes), issubclass(driver, ManualDriver))
+
+
 class MoveTimer:
     """Times a positioner's moves. A direction of None is where it starts: at zero, or the nearest limit."""
 
     def __init__(self, bench: Bench) -> None:
-        driver = bench.instruments["positioner"].driver
-        assert issubclass(driver, Positioner)
-        self._driver = driver
+        self._controllers = [_TimedController.of(controller) for controller in bench.controllers]
         self._bench = bench
         self._settings = bench.positioner
 
@@ -54,13 +68,35 @@ class MoveTimer:
         times_s = {name: angle_deg / axes[name].speed for name, angle_deg in angles_deg.items()}
         return times_s.get("theta", 0.0), times_s.get("phi", 0.0)
 
-    def move_s(self, travel_times_s: Sequence[float]) -> float:
-        """The time for one move and its settling, given the travel time of each axis."""
-        moving_axes = sum(time_s > _NO_MOVE_S for time_s in travel_times_s)
-        if moving_axes == 0:
-            return 0.0
-        moving_s = self._driver.move_time_s(self._settings, max(travel_times_s), moving_axes)
-        return moving_s + self._settings.settle
+    @property
+    def hand_turned_axis(self) -> int | None:
+        """0 for theta or 1 for phi, if that one is turned by hand and the other is not."""
+        by_hand = {name for one in self._controllers if one.is_operator for name in one.axis_names}
+        indices = [index for index, name in enumerate(SPHERE_AXES) if name in by_hand]
+        return indices[0] if len(indices) == 1 else None
+
+    def move_s(self, travel_times_s: Sequence[float], axes: Sequence[str] = SPHERE_AXES) -> float:
+        """The time for one move and its settling, given the travel time of each of `axes`.
+
+        The motors run together, after the operator has turned any axes by hand.
+        """
+        by_hand_s = 0.0
+        by_motor_s = 0.0
+        for controller in self._controllers:
+            times_s = [
+                time_s
+                for name, time_s in zip(axes, travel_times_s, strict=True)
+                if name in controller.axis_names and time_s > _NO_MOVE_S
+            ]
+            if not times_s:
+                continue
+            settings = controller.settings
+            move_s = controller.driver.move_time_s(settings, max(times_s), len(times_s)) + settings.settle
+            if controller.is_operator:
+                by_hand_s += move_s
+            else:
+                by_motor_s = max(by_motor_s, move_s)
+        return by_hand_s + by_motor_s
 
     def path_s(self, directions: Sequence[Direction | None]) -> float:
         """The time to go from the first direction to the last, stopping at each."""
@@ -123,7 +159,7 @@ class ScanTimer:
     def _polarisation_change_s(self, bench: Bench) -> float:
         probe = bench.positioner.probe
         if probe is not None:
-            return self._moves.move_s([abs(probe.theta - probe.phi) / probe.speed])
+            return self._moves.move_s([abs(probe.theta - probe.phi) / probe.speed], ["probe"])
         if self._timing.uses_switch:
             return step_time_s(bench, "switch", "settle")
         return 0.0
