@@ -19,6 +19,7 @@ BUILT_IN: dict[str, dict[str, str]] = {
         "ets-2090": "positioners.ets:Model2090",
         "maturo-ncd": "positioners.maturo:Ncd",
         "rotctld": "positioners.rotctld:Rotctld",
+        "grbl": "positioners.grbl:Grbl",
         "manual": "positioners.manual:ManualPositioner",
         "template": "positioners.template:TemplatePositioner",
     },
