@@ -29,6 +29,7 @@ def socket_at(number):
 def positioner(driver="ets-emcenter", theta=None, phi=None, **settings):
     addresses = {
         "ets-emcenter": ({"axis": "1A"}, {"axis": "1B"}),
+        "grbl": ({"axis": "X"}, {"axis": "Y"}),
         "maturo-ncd": ({"axis": 1}, {"axis": 3}),
         "ets-2090": ({"resource": "GPIB::8::INSTR"}, {"resource": "GPIB::9::INSTR"}),
     }.get(driver, ({}, {}))

@@ -126,4 +126,7 @@ class SimulationSettings(Settings):
     generator: SimulatedGeneratorSettings = Field(default_factory=SimulatedGeneratorSettings)
     receiver: SimulatedReceiverSettings = Field(default_factory=SimulatedReceiverSettings)
     switch: SimulatedSwitchSettings = Field(default_factory=SimulatedSwitchSettings)
+    serial_restart: Seconds | None = Field(
+        None, description="Opening a serial port restarts its board, which is deaf for so long."
+    )
     faults: tuple[FaultSettings, ...] = Field((), max_length=100)

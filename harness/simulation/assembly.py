@@ -1,8 +1,14 @@
 """Builds a simulated chamber, and a simulated instrument for each one in a bench file."""
 
+import copy
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from typing import Any
 
 from drivers.context import Clock, Request
+from drivers.positioners.combined import CombinedSettings
+from drivers.roles import AxisSettings
+from drivers.serial_line import is_serial
 from harness.config.bench import Bench
 from harness.config.document import raise_input_errors
 from harness.config.feed import cable_loss, stated_cable_loss
@@ -13,15 +19,18 @@ from harness.formats.path_loss import Curve
 from harness.quantities import EIRP, EIS
 from harness.resources import SIM_PROFILES
 from harness.simulation import outside
+from harness.simulation.axis import Axis
 from harness.simulation.chamber import Chamber, Job, TrueLosses
 from harness.simulation.device import Device
 from harness.simulation.faults import FaultSchedule
+from harness.simulation.grbl_board import GrblBoard
 from harness.simulation.instrument import Instrument, Responder
 from harness.simulation.models import positioners, receivers, sources, switches, testers
 from harness.simulation.models.base import KEYS_DEVICE, Model
 from harness.simulation.operator import SimulatedOperator
 from harness.simulation.outside.profile_file import ProfileMistake
 from harness.simulation.profile import Profile
+from harness.simulation.serial_board import RestartingBoard
 from harness.simulation.templates import TemplateResponder
 from harness.sphere.directions import SphereError
 
@@ -138,6 +147,16 @@ def _make_responder(bench: Bench, name: str, model: Model) -> Responder | None:
         return None
 
 
+def _with_only_axes(chamber: Chamber, names: Collection[str]) -> Chamber:
+    """The chamber as one of several controllers has it: its other outputs turn motors that are not there."""
+    view = copy.copy(chamber)
+    view.axes = {
+        name: axis if name in names else Axis(AxisSettings(min=0, max=0), chamber.clock)
+        for name, axis in chamber.axes.items()
+    }
+    return view
+
+
 class SimulatedBench:
     """A chamber, its instruments, and an operator who works whatever is manual."""
 
@@ -146,26 +165,48 @@ class SimulatedBench:
         self.instruments: dict[tuple[str, str], Instrument] = {}  # by name and VISA address
         self._operator = SimulatedOperator(self.chamber)
         for name in bench.instruments:
-            self._add_instrument(bench, name)
+            simulation = self.chamber.settings
+            faults = FaultSchedule(simulation.faults, name, simulation.seed, job.session)
+            if name == "positioner" and isinstance(bench.positioner, CombinedSettings):
+                self._add_controllers(bench, faults)
+            else:
+                self._add_instrument(bench, name, self.chamber, faults)
         raise_input_errors(bench.document)
 
     def ask(self, name: str, request: Request) -> str:
         """Pass a driver's prompt to the simulated operator, and return the answer."""
         return self._operator.answer(name, request)
 
-    def _add_instrument(self, bench: Bench, name: str) -> None:
+    def _add_controllers(self, bench: Bench, faults: FaultSchedule) -> None:
+        """Add each of a positioner's controllers, as if it were the bench's only one."""
+        for controller in bench.controllers:
+            alone = replace(bench, instruments=bench.instruments | {"positioner": controller})
+            chamber = _with_only_axes(self.chamber, alone.positioner.axes)
+            self._add_instrument(alone, "positioner", chamber, faults)
+
+    def _connect(self, name: str, resource: str, instrument: Instrument, axes: Iterable[str] = ()) -> None:
+        """Put an instrument, which turns `axes`, at its address."""
+        deaf_s = self.chamber.settings.serial_restart
+        if deaf_s is not None and is_serial(resource):
+            own_axes = [self.chamber.axes[axis] for axis in axes]
+            instrument = RestartingBoard(instrument, own_axes, self.chamber.clock, deaf_s)
+        self.instruments[name, resource] = instrument
+
+    def _add_instrument(self, bench: Bench, name: str, chamber: Chamber, faults: FaultSchedule) -> None:
         instrument = bench.instruments[name]
         settings = instrument.settings
-        simulation = self.chamber.settings
-        faults = FaultSchedule(simulation.faults, name, simulation.seed, self.chamber.job.session)
+        axes = getattr(settings, "axes", ())
+        if settings.driver == "grbl":
+            self._connect(name, str(settings.resource), GrblBoard(settings, chamber.axes, faults), axes)
+            return
         model_class = _MODEL_OF_DRIVER.get(settings.driver, _MODEL_OF_ROLE[instrument.role])
         if outside.is_from_another_package(instrument):
             model_class = outside.model_class(instrument, _MODEL_OF_ROLE[instrument.role])
         for part, resource in _resource_of_each_part(bench, name).items():
-            model = model_class(self.chamber, settings, faults, part)
+            model = model_class(chamber, settings, faults, part)
             if settings.driver == "manual":
                 self._operator.take_charge_of(name, model)
                 continue
             responder = _make_responder(bench, name, model)
             if responder is not None:
-                self.instruments[name, resource] = Instrument(responder, settings, faults, resource)
+                self._connect(name, resource, Instrument(responder, settings, faults, resource), axes)

@@ -18,7 +18,7 @@ WHOLE_THETA = {"theta": TEMPLATES["positioner"]["theta"] | {"max": 180}}
 CASES = [
     *(
         ("positioner", positioner(name))
-        for name in ("ets-emcenter", "ets-2090", "maturo-ncd", "rotctld", "manual")
+        for name in ("ets-emcenter", "ets-2090", "maturo-ncd", "rotctld", "grbl", "manual")
     ),
     ("positioner", positioner(dialect="old", setup=["1AS4"])),
     ("positioner", positioner("maturo-ncd", resource="GPIB::7::INSTR")),
