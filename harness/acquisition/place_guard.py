@@ -87,6 +87,7 @@ class PlaceGuard:
         history = self._history
         self._zero_needs_check = history.zero_is_unproved
         positioner = self._station.positioner
+        self._refuse_zero_from_opening()
         if history.last_direction is None:
             return
         tolerance_deg = positioner.settings.tolerance
@@ -105,6 +106,25 @@ class PlaceGuard:
             self._void(history.last_direction, "the session ended before the axes were read back")
         self._zero_needs_check |= has_moved
         self._suspected_shifts_deg = shifts_deg
+
+    def _refuse_zero_from_opening(self) -> None:
+        """Raises if a board has just taken for zero wherever the last session left an axis.
+
+        That session may have stopped in mid-move, so only the operator can say where the axis is.
+        """
+        session = len(self._history.sessions)
+        if session == 1 or self._history.rehomed_in_session == session or self._on_simulator:
+            return
+        positioner = self._station.positioner
+        for axis in positioner.settings.axes:
+            if not positioner.zeroes_on_opening(axis):
+                continue
+            if abs(self._station.attempt(partial(positioner.angle, axis))) <= positioner.settings.tolerance:
+                cause = (
+                    f"opening its port restarted the {axis} axis's controller, which now takes the place "
+                    "where the run stopped for zero. Turn each of its axes back to the true zero"
+                )
+                raise PositionLost("positioner", cause)
 
     # The zero
 

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from drivers.context import Context
 from drivers.faults import InstrumentFault, PositionLost, TransientFault
 from drivers.roles import Driver, Positioner, Switch
+from harness.acquisition.addresses import addresses_of
 from harness.acquisition.connections import Connection
 from harness.acquisition.interrupts import StoppableClock, StopRequest, uninterrupted
 from harness.acquisition.safety import make_safe
@@ -132,9 +133,9 @@ class Station:
         failed = self.drivers[name]
         failed.close()
         self._ready.discard(name)
-        resource = failed.settings.resource
-        for other_name, other in self.drivers.items():
-            if resource and other.settings.resource == resource:
+        addresses = set(addresses_of(self.bench.instruments[name]))
+        for other_name in self.drivers:
+            if not addresses.isdisjoint(addresses_of(self.bench.instruments[other_name])):
                 self._ready.discard(other_name)
         for listener in self._fault_listeners:
             listener(failed)
@@ -206,6 +207,21 @@ class Station:
             raise InstrumentFault("positioner", f"theta {theta_deg:g}, phi {phi_deg:g} is out of reach")
         shown_deg = self._move_axes({**targets_deg, **probe_target_deg})
         self.read_back = read_back_direction(self.bench, direction, targets_deg, shown_deg)
+
+    def park(self) -> None:
+        """Returns to 0 each axis whose controller will take it to be there when its port is next opened."""
+        targets_deg = {
+            name: 0.0
+            for name, axis in self.bench.positioner.axes.items()
+            if self.positioner.zeroes_on_opening(name) and axis.min <= 0 <= axis.max
+        }
+        if not targets_deg:
+            return
+        self.forget_state("positioner")
+        try:
+            self.attempt(partial(self._move_axes, targets_deg))
+        except InstrumentFault as fault:  # every reading is in, and stands
+            self.note(f"The axes could not be returned to zero. Do so by hand before the next run: {fault}")
 
     # Shutting down
 

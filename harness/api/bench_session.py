@@ -122,7 +122,8 @@ class _BenchSession:
                 stack.callback(journal.close)
                 began = datetime.now().astimezone().isoformat(timespec="seconds")
                 journal.write(SessionStarted(began, software_versions(), self._bench.document.data))
-                if journal.history.zero_lost is not None:  # resuming has demanded the operator's word
+                # If the zero was lost, resuming has demanded the operator's word.
+                if journal.history.zero_lost is not None or self._options.rehomed:
                     journal.write(Rehomed())
                 if self._options.log_traffic:
                     stack.enter_context(logging_traffic_to(run.folder / TRAFFIC_LOG))

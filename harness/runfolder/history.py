@@ -76,6 +76,7 @@ class History:
     suspects: dict[SampleKey, None] = field(default_factory=dict)
     zero_checks: list[ZeroCheck] = field(default_factory=list)
     zero_lost: str | None = None  # the cause, until the operator has homed the positioner
+    rehomed_in_session: int = 0  # the latest that began with the operator's word for the zero; from 1
     zero_is_unproved: bool = False  # it was lost or in doubt, and no check has cleared it since
     last_direction: Direction | None = None  # of the latest reading for which the device was aimed
     finished_scans: set[int] = field(default_factory=set)
@@ -151,6 +152,7 @@ class History:
                 self.zero_is_unproved = True
             case Rehomed():
                 self.zero_lost = None
+                self.rehomed_in_session = len(self.sessions)
             case Connected():
                 sessions_by_identity = self.identities.setdefault(record.instrument, {})
                 sessions_by_identity.setdefault(record.identity, {})[len(self.sessions)] = None
