@@ -16,6 +16,7 @@ from drivers.serial_line import BOARD_START_UP_S
 from drivers.settings import Seconds
 
 _HOME = "$H"
+_JOG_MODES = "G90 G21 G53"  # absolute, in millimetres, in machine coordinates
 _REPORTS_PER_WORK_OFFSET = 30  # the offset is in every 10th report at rest, and every 30th in motion
 _SECONDS_PER_MINUTE = 60
 _SHORTEST_JOG_DEG = 0.001  # the last digit of a target
@@ -54,6 +55,7 @@ class Grbl(Positioner[GrblSettings]):
         self._work_offset: list[float] | None = None
         self._status: grbl.Status | None = None  # the latest, until a command outdates it
         self._asked_at_s = -math.inf
+        self._jogged_axes = list(settings.axes)
 
     @classmethod
     def framing(cls, settings: Any) -> Framing:
@@ -140,8 +142,8 @@ class Grbl(Positioner[GrblSettings]):
         time_s = max(distance / self.settings.axes[axis].speed for axis, distance in distances_deg.items())
         feed_per_minute = _SECONDS_PER_MINUTE * math.hypot(*distances_deg.values()) / time_s
         words = " ".join(f"{self.address(axis).upper()}{angle:.3f}" for axis, angle in targets_deg.items())
-        with_units = "G90 G21 G53"  # absolute, in millimetres, in machine coordinates
-        self._command(f"$J={with_units} {words} F{feed_per_minute:.1f}")
+        self._jogged_axes = list(targets_deg)
+        self._command(f"$J={_JOG_MODES} {words} F{feed_per_minute:.1f}")
 
     def seek(self, axis: str, target_deg: float, from_deg: float) -> None:
         self.start({axis: target_deg}, {axis: from_deg})
@@ -304,5 +306,8 @@ class Grbl(Positioner[GrblSettings]):
             return ""
         if alarm := grbl.ALARM.fullmatch(line):
             meaning = grbl.ALARM_MEANINGS.get(int(alarm["code"]), "see its manual")
-            raise self._lose_zero(f"GRBL raised alarm {alarm['code']} ({meaning})")
+            suspects = " or ".join(
+                f"the {axis} axis" for axis in self._jogged_axes
+            )  # GRBL does not say which
+            raise self._lose_zero(f"{suspects} put GRBL in alarm {alarm['code']} ({meaning})")
         return line
