@@ -8,6 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from drivers.registry import BUILT_IN, find_driver
 from drivers.roles import AxisSettings
+from drivers.settings import InstrumentSettings
 from harness.config.axis_controllers import AXIS_NAMES, KEYS_OF_WHOLE_POSITIONER
 from harness.config.bench import BenchFile
 from harness.config.budgets import BudgetFile
@@ -68,23 +69,32 @@ def _bench_schema() -> Schema:
         by_driver = {name: references[model, "validation"] for name, model in settings.items()}
         schema["$defs"][role] = _instrument_schema(by_driver)
         schema["properties"][role] = {"anyOf": _forms_of_role(role)}
-    schema["$defs"]["axis-with-controller"] = _axis_with_controller_schema(settings_by_role["positioner"])
+    schema["$defs"]["axis-with-controller"] = _axis_with_controller_schema(
+        settings_by_role["positioner"], schema["$defs"]
+    )
     return schema
 
 
-def _axis_with_controller_schema(settings_by_driver: dict[str, type[BaseModel]]) -> Schema:
+def _axis_with_controller_schema(
+    settings_by_driver: dict[str, type[BaseModel]], definitions: dict[str, Schema]
+) -> Schema:
     """An axis that may name its driver. It then takes that driver's keys as well as its own."""
+    common_keys = {
+        **definitions["ManualPositionerSettings"]["properties"],
+        **definitions["AxisSettings"]["properties"],
+    }
     schema_by_driver = {}
     for name, model in settings_by_driver.items():
         keys = [key for key in model.model_fields if key not in (*KEYS_OF_WHOLE_POSITIONER, *AXIS_NAMES)]
+        own_keys = [key for key in keys if key not in InstrumentSettings.model_fields]
         schema_by_driver[name] = {
-            "properties": {key: {"$ref": f"#/$defs/{model.__name__}/properties/{key}"} for key in keys},
+            "properties": {key: definitions[model.__name__]["properties"][key] for key in own_keys},
             "propertyNames": {"pattern": f"^({'|'.join([*keys, *keys_at(model, ('probe',))])})$"},
         }
     schema = _instrument_schema(schema_by_driver)
     del schema["required"]
-    for key in AxisSettings.model_fields:
-        schema["properties"][key] = {"$ref": f"#/$defs/AxisSettings/properties/{key}"}
+    for key in (*InstrumentSettings.model_fields, *AxisSettings.model_fields):
+        schema["properties"].setdefault(key, common_keys[key])
     return schema
 
 

@@ -31,7 +31,7 @@ def test_the_schemas_take_the_examples_and_refuse_an_unknown_key(schema, folder)
 
 def test_every_example_is_run_here():
     assert {path.stem for path in (CONFIGS / "plans").iterdir()} == set(EXAMPLES)
-    assert {path.stem for path in (CONFIGS / "benches").iterdir()} == set(EXAMPLES.values())
+    assert {path.stem for path in (CONFIGS / "benches").iterdir()} == {*EXAMPLES.values(), "home-built"}
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,12 @@ def test_examples_run(lab, plan, true_total_db):
     results = lab.json("run", plan, "--bench", EXAMPLES[plan], "--simulate", "--no-html")["results"]
     trp = next(result for result in results if result["measure"] in ("trp", "efficiency"))
     assert trp["value"] == pytest.approx(true_total_db, abs=2 * trp["uncertainty"]["sampling_db"])
+
+
+def test_the_home_built_bench_runs(lab):
+    plan = lab.plan(grid={"type": "constant-step", "step": 45})
+    (trp,) = lab.json("run", plan, "--bench", "home-built", "--simulate", "--no-html")["results"]
+    assert trp["value"] == pytest.approx(20, abs=1e-3)  # the bench's simulated dipole
 
 
 def test_the_starter_files_run_and_are_never_overwritten(lab):
