@@ -14,27 +14,74 @@ devices:
       - {q: "*IDN?", r: "Rohde&Schwarz,CMW,simulated,4.0.20"}
       - {q: "*CLS", action: clear_errors}
       - {q: "*OPC?", r: "1"}
-      - {q: "CONF:LTE:SIGN1:RFS:PCC:EATT:OUTP1 0"}
-      - {q: "CONF:LTE:SIGN1:EBL:REP SING"}
-      - {q: "CONF:LTE:SIGN1:EBL:SCON NONE"}
-      - {q: "CONF:LTE:SIGN1:EBL:ERC ERC1"}
-      - {q: "CONF:LTE:SIGN1:CONN:DLP ON"}
+      - {q: "ROUT:LTE:SIGN1?", r: "SCEL,\"\",RF1C,RX1,RF1C,TX1"}
       - {q: "CALL:LTE:SIGN1:PSW:ACT CONN", action: connect}
       - {q: "ABOR:LTE:SIGN1:EBL"}
       - {q: "INIT:LTE:SIGN1:EBL", action: start}
     properties:
-      level: {setter: {q: "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV {}"}}
+      level:
+        default: "-85"
+        getter: {q: "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV {}"}
       full_channel_level:
         default: "-57.22"
         getter: {q: "SENS:LTE:SIGN1:DL:PCC:FCP?", r: "{:.6E}"}
         specs: {type: float}
-      frequency: {setter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:DL {}"}}
-      uplink_frequency: {setter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:UL {}"}}
+      frequency:
+        default: "0"
+        getter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:DL? Hz", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:DL {}"}
+      uplink_frequency:
+        default: "0"
+        getter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:UL? Hz", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:UL {}"}
+      channel_number: {default: "0", getter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:DL?", r: "{}"}}
+      uplink_channel_number: {default: "0", getter: {q: "CONF:LTE:SIGN1:RFS:PCC:CHAN:UL?", r: "{}"}}
+      attenuation:
+        default: "0"
+        getter: {q: "CONF:LTE:SIGN1:RFS:PCC:EATT:OUTP1?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:RFS:PCC:EATT:OUTP1 {}"}
+      correction_table: {default: "", getter: {q: "CONF:FDC:USAG? RF1C", r: "NAV,\"{0}\",NAV,\"{0}\""}}
+      bandwidth: {default: "B100", getter: {q: "CONF:LTE:SIGN1:CELL:BAND:PCC:DL?", r: "{}"}}
+      expected_power:
+        default: "0"
+        getter: {q: "CONF:LTE:SIGN1:RFS:PCC:ENP?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:RFS:PCC:ENP {}"}
+      expected_power_mode:
+        default: "ULPC"
+        getter: {q: "CONF:LTE:SIGN1:RFS:PCC:ENPM?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:RFS:PCC:ENPM {}"}
+      input_margin:
+        default: "0"
+        getter: {q: "CONF:LTE:SIGN1:RFS:PCC:UMAR?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:RFS:PCC:UMAR {}"}
+      padding:
+        default: "OFF"
+        getter: {q: "CONF:LTE:SIGN1:CONN:DLP?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:CONN:DLP {}"}
+      repetition:
+        default: "CONT"
+        getter: {q: "CONF:LTE:SIGN1:EBL:REP?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:EBL:REP {}"}
+      stop_condition:
+        default: "NONE"
+        getter: {q: "CONF:LTE:SIGN1:EBL:SCON?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:EBL:SCON {}"}
+      error_formula:
+        default: "ERC1"
+        getter: {q: "CONF:LTE:SIGN1:EBL:ERC?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:EBL:ERC {}"}
       cell: {setter: {q: "SOUR:LTE:SIGN1:CELL:STAT {}"}}
       cell_state: {default: "ON,ADJ", getter: {q: "SOUR:LTE:SIGN1:CELL:STAT:ALL?", r: "{}"}}
       call_state: {default: "CEST", getter: {q: "FETC:LTE:SIGN1:PSW:STAT?", r: "{}"}}
-      power_control: {setter: {q: "CONF:LTE:SIGN1:UL:PCC:PUSC:TPC:SET {}"}}
-      subframes: {setter: {q: "CONF:LTE:SIGN1:EBL:SFR {}"}}
+      power_control:
+        default: "CLO"
+        getter: {q: "CONF:LTE:SIGN1:UL:PCC:PUSC:TPC:SET?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:UL:PCC:PUSC:TPC:SET {}"}
+      subframes:
+        default: "1000"
+        getter: {q: "CONF:LTE:SIGN1:EBL:SFR?", r: "{}"}
+        setter: {q: "CONF:LTE:SIGN1:EBL:SFR {}"}
       measurement_state: {default: "RDY", getter: {q: "FETC:LTE:SIGN1:EBL:STAT?", r: "{}"}}
       result:
         default: ["0", "100", "0", "0", "0", "NR Cell 0"]

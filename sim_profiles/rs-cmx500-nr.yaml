@@ -12,22 +12,63 @@ devices:
     dialogues:
       - {q: "*IDN?", r: "Rohde&Schwarz,CMX500,simulated,7.70"}
       - {q: "*CLS", action: clear_errors}
-      - {q: "*OPC?", r: "1"}
-      - {q: "CONF:SIGN:MEAS:BLER:REP SING"}
+      - {q: "CAT:TENV:SPAT?", r: "\"Path 1\""}
+      - {q: "CONF:TENV:SPAT:DIR? 'Path 1'", r: "RXTX"}
       - {q: "ABOR:SIGN:MEAS:BLER"}
       - {q: "INIT:SIGN:MEAS:BLER", action: start}
     properties:
-      level: {setter: {q: "CONF:SIGN:NRAD:CELL:POW:DL:SEPR {}"}}
+      operation_complete: {default: "1", getter: {q: "*OPC?", r: "{}"}}
+      level:
+        default: "-85"
+        getter: {q: "CONF:SIGN:NRAD:CELL:POW:DL:SEPR? 'NR Cell 0'", r: "{}"}
+        setter: {q: "CONF:SIGN:NRAD:CELL:POW:DL:SEPR {}"}
       full_channel_level:
         default: "-57.22"
         getter: {q: "CONF:SIGN:NRAD:CELL:POW:DL:TCEL? 'NR Cell 0'", r: "{:.4f}"}
         specs: {type: float}
-      frequency: {setter: {q: "CONF:SIGN:NRAD:CELL:RFS:DL:CFR:FREQ {}"}}
-      uplink_frequency: {setter: {q: "CONF:SIGN:NRAD:CELL:RFS:UL:CFR:FREQ {}"}}
+      frequency:
+        default: "0"
+        getter: {q: "CONF:SIGN:NRAD:CELL:RFS:DL:CFR:FREQ? 'NR Cell 0'", r: "{}"}
+        setter: {q: "CONF:SIGN:NRAD:CELL:RFS:DL:CFR:FREQ {}"}
+      uplink_frequency:
+        default: "0"
+        getter: {q: "CONF:SIGN:NRAD:CELL:RFS:UL:CFR:FREQ? 'NR Cell 0'", r: "{}"}
+        setter: {q: "CONF:SIGN:NRAD:CELL:RFS:UL:CFR:FREQ {}"}
+      carrier:
+        default: "TDD,78,B020,3550000000,B020,3550000000,30"
+        getter: {q: "CONF:SIGN:NRAD:CELL:RFS:COMB:CFR:FREQ? 'NR Cell 0'", r: "{}"}
+        setter: {q: "CONF:SIGN:NRAD:CELL:RFS:COMB:CFR:FREQ {}"}
+      attenuation:
+        default: "0"
+        getter: {q: "CONF:TENV:SPAT:ATT:TX? 'Path 1'", r: "{}"}
+        setter: {q: "CONF:TENV:SPAT:ATT:TX {}"}
+      correction_table: {default: "", getter: {q: "CONF:TENV:SPAT:CTAB:TX? 'Path 1'", r: "\"{}\""}}
+      expected_power:
+        default: "0"
+        getter: {q: "CONF:SIGN:NRAD:CELL:POW:UL:MERM? 'NR Cell 0'", r: "{}"}
+        setter: {q: "CONF:SIGN:NRAD:CELL:POW:UL:MERM {}"}
+      expected_power_mode:
+        default: "AUTO"
+        getter: {q: "CONF:SIGN:NRAD:CELL:POW:UL:RCM? 'NR Cell 0'", r: "{}"}
+        setter: {q: "CONF:SIGN:NRAD:CELL:POW:UL:RCM 'NR Cell 0',{}"}
       cell: {setter: {q: "SOUR:SIGN:NRAD:CELL:STAT {}"}}
       rrc_state: {default: "CONN", getter: {q: "FETC:SIGN:UE:RRCS?", r: "{}"}}
-      power_control: {setter: {q: "CONF:SIGN:NRAD:CELL:POW:CONT:TPC {}"}}
-      subframes: {setter: {q: "CONF:SIGN:MEAS:BLER:SCON {}"}}
+      devices: {default: "", getter: {q: "CAT:SIGN:UE?", r: "{}"}}
+      rrc_action: {setter: {q: "PROC:SIGN:UE:RRC {}"}}
+      power_control:
+        default: "CLO"
+        getter: {q: "CONF:SIGN:NRAD:CELL:POW:CONT:TPC? 'NR Cell 0'", r: "{}"}
+        setter: {q: "CONF:SIGN:NRAD:CELL:POW:CONT:TPC 'NR Cell 0',{}"}
+      power_control_state: {default: "RDY", getter: {q: "FETC:SIGN:NRAD:CELL:POW:CONT:STAT? 'NR Cell 0'", r: "{}"}}
+      repetition:
+        default: "CONT"
+        getter: {q: "CONF:SIGN:MEAS:BLER:REP?", r: "{}"}
+        setter: {q: "CONF:SIGN:MEAS:BLER:REP {}"}
+      subframes:
+        default: "SAMP,1000"
+        getter: {q: "CONF:SIGN:MEAS:BLER:SCON?", r: "{}"}
+        setter: {q: "CONF:SIGN:MEAS:BLER:SCON {}"}
+      block_counts: {default: "0,\"NR Cell 0\",1000,0,0,0", getter: {q: "FETC:SIGN:MEAS:BLER:ABS?", r: "{}"}}
       measurement_state: {default: "RDY", getter: {q: "FETC:SIGN:MEAS:BLER:STAT?", r: "{}"}}
       result:
         default: ["0", "100", "0", "0", "0", "NR Cell 0"]

@@ -108,11 +108,13 @@ def open_simulated(
     passive: bool = False,
     session: int = 0,
     reference_gain: Curve | None = None,
+    uplink_hz: float | None = None,
+    downlink_hz: float | None = None,
 ) -> Connection:
     """Builds a simulation of the bench, on a virtual clock.
 
     `session` is the number of earlier sessions of the run. With `reference_gain`, the reference antenna is
-    mounted in place of the device.
+    mounted in place of the device. A tester starts on the channel of `uplink_hz` and `downlink_hz`.
     """
     from harness.simulation.assembly import SimulatedBench
     from harness.simulation.backend import SimulatedPorts
@@ -120,7 +122,14 @@ def open_simulated(
     from harness.simulation.clock import VirtualClock
 
     clock = VirtualClock()
-    job = Job(tuple(frequencies_hz), passive=passive, reference_gain=reference_gain, session=session)
+    job = Job(
+        tuple(frequencies_hz),
+        passive=passive,
+        reference_gain=reference_gain,
+        session=session,
+        uplink_hz=uplink_hz,
+        downlink_hz=downlink_hz,
+    )
     simulated = SimulatedBench(bench, job, clock)
     return Connection(SimulatedPorts(simulated.instruments, clock), clock, simulated.ask)
 

@@ -62,8 +62,15 @@ def open_connection(
     if not plan.on_simulator:
         return open_real(bench, instruments_needed(plan, bench), f"the run in {folder.absolute()}")
     frequencies_hz = [frequency_hz for scan in plan.scans for frequency_hz in scan.frequencies_hz]
+    uplinks_hz = (scan.frequencies_hz[0] for scan in plan.scans if scan.sensitivity is None)
+    downlinks_hz = (scan.frequencies_hz[0] for scan in plan.scans if scan.sensitivity is not None)
     connection = open_simulated(
-        bench, frequencies_hz, passive=plan.feed_dbm is not None, session=earlier_sessions
+        bench,
+        frequencies_hz,
+        passive=plan.feed_dbm is not None,
+        session=earlier_sessions,
+        uplink_hz=next(uplinks_hz, None),
+        downlink_hz=next(downlinks_hz, None),
     )
     return contextlib.nullcontext(connection)
 

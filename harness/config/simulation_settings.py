@@ -11,6 +11,7 @@ from harness.config.simulated_rf_settings import (
     SimulatedReceiverSettings,
     SimulatedSwitchSettings,
 )
+from harness.config.simulated_tester_settings import SimulatedTesterSettings
 from harness.config.validation import Gain, Number, shorthand_for
 
 FaultKind = Literal[
@@ -26,6 +27,7 @@ FaultKind = Literal[
     "reset",
     "push",
     "dropped-call",
+    "lost-blocks",
     "dead-device",
     "frozen",
     "spike",
@@ -46,6 +48,7 @@ FAULT_TARGETS = {
     "reset": ("positioner",),
     "push": ("positioner",),
     "dropped-call": ("tester",),
+    "lost-blocks": ("tester",),
 }
 
 
@@ -129,4 +132,5 @@ class SimulationSettings(Settings):
     serial_restart: Seconds | None = Field(
         None, description="Opening a serial port restarts its board, which is deaf for so long."
     )
+    tester: SimulatedTesterSettings = Field(default_factory=SimulatedTesterSettings)
     faults: tuple[FaultSettings, ...] = Field((), max_length=100)

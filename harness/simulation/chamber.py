@@ -59,6 +59,9 @@ class Job:
     """What is being measured in the chamber, which the bench file does not say."""
 
     frequencies_hz: tuple[float, ...] = ()
+    # The plan's first frequency at which the device transmits, and its first at which the device receives.
+    uplink_hz: float | None = None
+    downlink_hz: float | None = None
     passive: bool = False
     reference_gain: Curve | None = None  # given if the reference antenna is mounted in place of the device
     session: int = 0  # how many times the run has been resumed
@@ -133,6 +136,8 @@ class Chamber:
         self.generator_emission: Settling[Emission | None] = Settling(None, clock)
         # The most that any command has made the generator put on its connector.
         self.highest_generator_level_dbm = -math.inf
+        self.downlink_leak_mw: Settling[float] = Settling(0.0, clock)  # from a tester into the receiver
+        self.highest_downlink_dbm = -math.inf  # that a tester has ever had on its connector
         # An active device transmits all the time, unless the model of some instrument takes control of it.
         self.free_running = not job.passive and job.reference_gain is None
         self.dead = False  # whether the device has failed
@@ -172,8 +177,8 @@ class Chamber:
         return linear(_DEFAULT_NOISE_FLOOR_DBM) if self.settings.noise else 0.0
 
     def with_noise(self, power_mw: float, tuned_hz: float, port: str | None) -> float:
-        """A reading of this power: the noise floor is added, and the sum is scattered in dB."""
-        reading_mw = power_mw + self.noise_floor_mw
+        """A reading of this power: the noise floor and any leak are added, and the sum is scattered in dB."""
+        reading_mw = power_mw + self.noise_floor_mw + self.downlink_leak_mw.value
         if self.settings.noise:
             scatter_db = self.settings.noise * self._noise.fresh(self._noise_key(tuned_hz, port))
             reading_mw *= linear(scatter_db)

@@ -136,6 +136,7 @@ def _tester_rules(model: TesterModel) -> list[_Rule]:
         if settings.full_power is None:
             model.set_power_control("MAX")  # the user is taken to have set this on the tester
         model.do_start()
+        model.get_operation_complete()
         throughput_percent = model.wait_for_throughput_percent()
         if throughput_percent is None:
             throughput_percent = 0.0
