@@ -1,9 +1,9 @@
 """The tester role: holds a call with the device, and measures its downlink throughput."""
 
 from abc import abstractmethod
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Self, TypeVar
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from drivers.faults import CallDropped, InstrumentFault
 from drivers.roles.source import Source, SourceSettings
@@ -23,6 +23,15 @@ class TesterSettings(SourceSettings):
     subframe_time: Seconds = Field(0.001, description="For estimates and time-outs.")
     tune: bool = Field(True, description="False leaves the channel as it was set on the tester.")
     resource_blocks: Count | None = Field(None, ge=1, le=275, description="Default: ask the tester.")
+    link_level: Dbm | None = Field(
+        None, description="The downlink level during power readings. Default: max_level, or less if it leaks."
+    )
+
+    @model_validator(mode="after")
+    def _check_link_level(self) -> Self:
+        if self.link_level is not None and not self.min_level <= self.link_level <= self.max_level:
+            raise ValueError("link_level must be from min_level to max_level")
+        return self
 
 
 TesterSettingsT = TypeVar("TesterSettingsT", bound=TesterSettings)
@@ -60,6 +69,18 @@ class Tester(Source[TesterSettingsT]):
     def page(self) -> None:
         """Ask a device that is attached but idle to connect."""
 
+    @property
+    def can_tune(self) -> bool:
+        """Whether `tune` may be called, and changes the channel."""
+        return self.settings.tune
+
+    def read_channel_hz(self, uplink: bool) -> float | None:
+        """The uplink or downlink frequency that the tester says it is on. None if it cannot say."""
+        return None
+
+    def restore_settings(self) -> None:
+        """Put back what the driver has changed, as the user had set it. The cell stays off."""
+
     def attach(self) -> bool:
         """Bring up the cell at its highest level, and return whether the device connects in time."""
         self.set_level(self.settings.max_level)
@@ -83,7 +104,7 @@ class Tester(Source[TesterSettingsT]):
 
     def transmit(self, frequency_hz: float) -> None:
         """Put the device in a call at full power, on this uplink frequency."""
-        if self.settings.tune:
+        if self.can_tune:
             self.tune(frequency_hz, uplink=True)
         if not self.attach():
             raise self.not_attached()

@@ -35,6 +35,10 @@ class TemplateTester(TemplateDriver[TemplateTesterSettings], Tester[TemplateTest
 
     settings_type = TemplateTesterSettings
 
+    @property
+    def can_tune(self) -> bool:
+        return self.settings.tune and self.settings.channel is not None
+
     def tune(self, frequency_hz: float, uplink: bool) -> None:
         self._send_frequency(self.settings.channel, frequency_hz)
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from drivers.faults import InstrumentFault, PositionLost, TransientFault
-from drivers.roles import Driver, Positioner, Source
+from drivers.roles import Driver, Positioner, Source, Tester
 
 _TRIES = 2  # on the link as it is, and then on a new one
 
@@ -48,7 +48,7 @@ def make_safe(
 def _turn_rf_off(
     drivers: Mapping[str, Driver[Any]], identified: Collection[str], rf_may_be_on: bool
 ) -> list[str]:
-    """Turns each source off. Returns a message for each that may still be on."""
+    """Turns each source off, and restores a tester's settings. Returns a message for each failure."""
     problems = []
     for name, source in drivers.items():
         if not isinstance(source, Source):
@@ -58,9 +58,14 @@ def _turn_rf_off(
         elif rf_may_be_on:
             failure = _retry_on_new_link(source, source.identify, source.rf_off)
         else:
-            continue
+            failure = None
         if failure is not None:
             problems.append(f"RF may still be on: {failure}")
+        elif isinstance(source, Tester):
+            # Even one whose set-up failed half way. It sends nothing if it has changed nothing.
+            failure = _retry_on_new_link(source, source.restore_settings)
+            if failure is not None:
+                problems.append(f"The tester's settings may not be as you had them: {failure}")
     return problems
 
 
