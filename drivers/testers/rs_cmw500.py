@@ -1,18 +1,32 @@
 """The Rohde & Schwarz CMW500 radio tester, with LTE signalling."""
 
+import re
+
 from pydantic import Field
 
 from drivers.roles import TesterSettings
 from drivers.roles.tester import CALL_STATE_POLL_S
 from drivers.settings import Count
 from drivers.testers.rs_base import RsTester
+from drivers.testers.rs_results import split_fields
 
 # Packet-switched states, in their short forms. Here CONN means only "connecting".
 _CALL_STATE_REPLY = "[A-Z]{2,12}"
 _ATTACHED = "ATT"
 _CONNECTION_ESTABLISHED = "CEST"
+# Signalling, a handover or a text message is under way. The call may well be up afterwards.
+_TRANSIENT_STATES = ("SIGN", "IHAN", "OHAN", "SMES", "RMES")
+_TRANSIENT_STATE_LIMIT_S = 10.0  # a judgement
 
+# The generator is ADJusted once its output follows its state, and PENDing until then.
 _CELL_ON_AND_ADJUSTED = "ON,ADJ"
+_CELL_OFF_AND_ADJUSTED = "OFF,ADJ"
+
+# In the reply to ROUTe?, after the scenario, the controller, and the input's connector and converter.
+_OUTPUT_CONNECTOR_FIELD = 4
+_OUTPUT_CONVERTER_FIELD = 5
+_DEFAULT_OUTPUT = ("RF1C", "TX1")
+_NOT_AVAILABLE = "NAV"
 
 # The fields of a relative BLER result, after its reliability indicator. Each is in per cent.
 _RESULT_FIELDS = ("ack", "nack", "bler", "throughput", "dtx")
@@ -29,6 +43,10 @@ class Cmw500Lte(RsTester[CmwSettings]):
 
     settings_type = CmwSettings
     identity_pattern = "CMW"
+    _level_header = "DL:PCC:RSEP:LEV"
+    _expected_power_header = "RFS:PCC:ENP"
+    _manual_ranging = (("RFS:PCC:ENPM", "MAN"), ("RFS:PCC:UMAR", "12"))  # the automatic mode's margin, in dB
+    _attenuation_keyword = ":EATT"
     _last_call_state = ""
 
     @property
@@ -36,57 +54,112 @@ class Cmw500Lte(RsTester[CmwSettings]):
         """The part of every command that names the signalling application."""
         return f"LTE:SIGN{self.settings.instance}"
 
+    def _query_of(self, header: str) -> str:
+        return f"CONF:{self._lte}:{header}?"
+
+    def _command_start(self, header: str) -> str:
+        return f"CONF:{self._lte}:{header} "
+
+    def _full_channel_query(self) -> str:
+        return f"SENS:{self._lte}:DL:PCC:FCP?"
+
     def set_up(self) -> None:
         # No *RST, because the operator has set the band, the bandwidth and the reference channel.
-        lte = self._lte
+        self.link.write_if_supported("*CLS")
         self.link.configure(
-            if_supported=[
-                "*CLS",
-                f"CONF:{lte}:CONN:DLP ON",  # downlink padding
-            ],
+            if_supported=[self._change("CONN:DLP", "ON")],  # downlink padding
             commands=[
-                f"CONF:{lte}:RFS:PCC:EATT:OUTP1 0",  # no attenuation: the harness applies the path loss
-                f"CONF:{lte}:EBL:REP SING",  # a single measurement
-                f"CONF:{lte}:EBL:SCON NONE",  # with no early stop
-                f"CONF:{lte}:EBL:ERC ERC1",  # the only formula that counts both NACK and DTX as errors
+                self._change("EBL:REP", "SING"),  # a single measurement
+                self._change("EBL:SCON", "NONE"),  # with no early stop
+                self._change("EBL:ERC", "ERC1"),  # the only formula that counts both NACK and DTX as errors
             ],
         )
 
     def send_setup(self) -> None:
         super().send_setup()
-        self._find_channel_offset(f"SENS:{self._lte}:DL:PCC:FCP?")
+        bandwidth = self._ask(self._query_of("CELL:BAND:PCC:DL"))
+        if bandwidth is not None and re.fullmatch(r"B\d{3}", bandwidth):  # in tenths of a megahertz
+            self.record("bandwidth", f"{int(bandwidth[1:]) / 10:g} MHz")
 
-    def _level_command(self, element_dbm: float) -> str:
-        return f"CONF:{self._lte}:DL:PCC:RSEP:LEV {element_dbm:.2f}"
+    def _read_attenuation_db(self) -> float:
+        self._refuse_correction_table()
+        header = "RFS:PCC:EATT:OUTP1"
+        attenuation_db = self._ask_number(self._query_of(header))
+        if attenuation_db is not None:
+            return attenuation_db
+        if not self._setup_sets_attenuation:
+            self.link.configure([self._command_start(header) + "0"])
+        return 0.0
+
+    def _refuse_correction_table(self) -> None:
+        """Raise if a frequency-dependent correction is active on the output that the cell uses."""
+        connector, converter = self._read_output()
+        usage = self._ask(f"CONF:FDC:USAG? {connector}")
+        if usage is not None and set(split_fields(usage)) == {_NOT_AVAILABLE}:  # it depends on the converter
+            usage = self._ask(f"CONF:FDC:USAG? {connector},{converter.replace('TX', 'RF')}")
+        if not usage:
+            self._note_unread_losses()
+            return
+        table = split_fields(usage)[-1]  # the input's table comes first
+        if table not in ("", _NOT_AVAILABLE):
+            raise self._correction_table_fault(table, connector)
+
+    def _read_output(self) -> tuple[str, str]:
+        """The connector and the converter that send the downlink."""
+        route = split_fields(self._ask(f"ROUT:{self._lte}?") or "")
+        if len(route) <= _OUTPUT_CONVERTER_FIELD:
+            return _DEFAULT_OUTPUT
+        connector = route[_OUTPUT_CONNECTOR_FIELD]
+        converter = route[_OUTPUT_CONVERTER_FIELD]
+        if not re.fullmatch(r"\w+", connector + converter, re.ASCII):
+            raise self.link.fault("the reply is not of the expected form")
+        self.record("output", connector)
+        return connector, converter
 
     def tune(self, frequency_hz: float, uplink: bool) -> None:
-        direction = "UL" if uplink else "DL"
-        self.link.configure([f"CONF:{self._lte}:RFS:PCC:CHAN:{direction} {frequency_hz:.0f}Hz"])
+        header = "RFS:PCC:CHAN:UL" if uplink else "RFS:PCC:CHAN:DL"
+        self.link.configure([self._change(header, f"{frequency_hz:.0f}Hz")])
+
+    def read_channel_hz(self, uplink: bool) -> float | None:
+        header = "RFS:PCC:CHAN:UL" if uplink else "RFS:PCC:CHAN:DL"
+        return self._ask_number(f"{self._query_of(header)} Hz")  # without the unit, it gives the number
 
     def cell_on(self) -> None:
         self.link.write(f"SOUR:{self._lte}:CELL:STAT ON")
-        if not self.link.wait_until(self._cell_is_up, self.settings.attach_timeout, CALL_STATE_POLL_S):
+        if not self._wait_for_cell(_CELL_ON_AND_ADJUSTED):
             raise self.link.fault("the cell did not come up")
 
-    def _cell_is_up(self) -> bool:
-        state = self.link.query(f"SOUR:{self._lte}:CELL:STAT:ALL?")
-        return state.upper().replace(" ", "").startswith(_CELL_ON_AND_ADJUSTED)
+    def _wait_for_cell(self, wanted_state: str) -> bool:
+        def has_state() -> bool:
+            state = self.link.query(f"SOUR:{self._lte}:CELL:STAT:ALL?")
+            return state.upper().replace(" ", "").startswith(wanted_state)
+
+        return self.link.wait_until(has_state, self.settings.attach_timeout, CALL_STATE_POLL_S)
 
     def is_connected(self) -> bool:
-        self._last_call_state = self.link.match(f"FETC:{self._lte}:PSW:STAT?", _CALL_STATE_REPLY)[0].upper()
+        self.link.wait_until(self._call_state_is_steady, _TRANSIENT_STATE_LIMIT_S)
         return self._last_call_state.startswith(_CONNECTION_ESTABLISHED)
+
+    def _call_state_is_steady(self) -> bool:
+        self._last_call_state = self.link.match(f"FETC:{self._lte}:PSW:STAT?", _CALL_STATE_REPLY)[0].upper()
+        return not self._last_call_state.startswith(_TRANSIENT_STATES)
 
     def page(self) -> None:
         if self._last_call_state.startswith(_ATTACHED):
             self.link.write(f"CALL:{self._lte}:PSW:ACT CONN")
 
     def command_full_power(self) -> None:
-        self.link.configure([f"CONF:{self._lte}:UL:PCC:PUSC:TPC:SET MAXP"], if_supported=["*CLS"])
+        self.link.write_if_supported(
+            "*CLS"
+        )  # a page may have been refused, as the device connected by itself
+        self.link.configure([self._change("UL:PCC:PUSC:TPC:SET", "MAXP")])
 
-    def throughput_percent(self, subframes: int) -> float:
+    def _measure_throughput_percent(self, subframes: int) -> float:
         lte = self._lte
         # Abort first, so that the last measurement's RDY cannot be taken for this one's.
-        self.link.configure(if_supported=[f"ABOR:{lte}:EBL"], commands=[f"CONF:{lte}:EBL:SFR {subframes}"])
+        self.link.configure(
+            if_supported=[f"ABOR:{lte}:EBL"], commands=[self._change("EBL:SFR", str(subframes))]
+        )
         self.link.write(f"INIT:{lte}:EBL")
         self._wait_for_result(f"FETC:{lte}:EBL:STAT?", subframes)
         fields = self._fetch_result(f"FETC:{lte}:EBL:PCC:REL?")
@@ -96,3 +169,5 @@ class Cmw500Lte(RsTester[CmwSettings]):
 
     def rf_off(self) -> None:
         self.link.configure([f"SOUR:{self._lte}:CELL:STAT OFF"])
+        if not self._wait_for_cell(_CELL_OFF_AND_ADJUSTED):
+            raise self.link.fault("the cell did not go off")

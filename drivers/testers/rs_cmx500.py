@@ -1,31 +1,57 @@
 """The Rohde & Schwarz CMX500 radio tester, with NR signalling."""
 
-from typing import Annotated, Literal
+import math
+import re
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
+from drivers.faults import InstrumentFault
+from drivers.link import OPERATION_COMPLETE
 from drivers.roles import TesterSettings
+from drivers.roles.tester import CALL_STATE_POLL_S
 from drivers.settings import Choice
 from drivers.testers.rs_base import RsTester
+from drivers.testers.rs_results import split_fields
 
 _CELL_NAME = r"^[A-Za-z0-9_ .-]{1,60}$"  # no quotes or semicolons, which could start another command
-_RRC_STATES_REPLY = r"[\w,\"' ]+"  # a list of words, perhaps quoted
+_RRC_STATES_REPLY = r"[\w,\"' ]+"  # the RRC state and another word, perhaps quoted
 _RRC_CONNECTED = "CONN"
+_CARRIER = "RFS:COMB:CFR:FREQ"  # the header that changes the frequency without dropping the call
+_NAME_IN_A_COMMAND = re.compile(r"[ -&(-:<-~]*")  # printable, but for the quote and the semicolon
 
-# After its reliability indicator, a relative BLER result has these fields for each cell. The order is not
-# the CMW500's. All but the name are in per cent.
-_CELL_FIELDS = ("name", "ack", "nack", "dtx", "bler", "throughput")
+# Judgements.
+_PAGING_INTERVAL_S = 2.0
+_LEAST_SHARE_OF_BLOCKS = 0.5  # not all, because a sample may be a slot with no downlink block
+
+# After its reliability indicator, a BLER result has these fields for each cell. The order is not the
+# CMW500's. A relative result is in per cent, and an absolute one counts blocks.
+_RELATIVE_FIELDS = ("name", "ack", "nack", "dtx", "bler", "throughput")
+_ABSOLUTE_FIELDS = ("name", "ack", "nack", "dtx", "throughput")
 
 
-def _bler_by_cell(fields: list[str]) -> dict[str, str]:
-    """The BLER field of each cell in a result, by the cell's name."""
-    bler_fields = {}
-    for start in range(0, len(fields), len(_CELL_FIELDS)):
-        values = fields[start : start + len(_CELL_FIELDS)]
-        if len(values) == len(_CELL_FIELDS):
-            cell = dict(zip(_CELL_FIELDS, values, strict=True))
-            bler_fields[cell["name"].strip("'\" ")] = cell["bler"]
-    return bler_fields
+class _Carrier(NamedTuple):
+    """A cell's frequency settings, in the order of the tester's reply."""
+
+    duplex: str
+    band: str
+    downlink_bandwidth: str
+    downlink_hz: str
+    uplink_bandwidth: str
+    uplink_hz: str
+
+    @property
+    def is_fdd(self) -> bool:
+        return self.duplex.upper() == "FDD"
+
+
+def _results_by_cell(fields: list[str], names: tuple[str, ...]) -> dict[str, dict[str, str]]:
+    """Each cell's fields in a result, by the cell's name and then by the field's."""
+    results = {}
+    for start in range(0, len(fields) - len(names) + 1, len(names)):
+        cell = dict(zip(names, fields[start : start + len(names)], strict=True))
+        results[cell["name"]] = cell
+    return results
 
 
 class CmxSettings(TesterSettings):
@@ -40,47 +66,179 @@ class Cmx500Nr(RsTester[CmxSettings]):
 
     settings_type = CmxSettings
     identity_pattern = "CMX"
+    _level_header = "POW:DL:SEPR"
+    _expected_power_header = "POW:UL:MERM"
+    _manual_ranging = (("POW:UL:RCM", "UDEF"),)
+    _attenuation_keyword = ":SPAT"
+    _paged_at_s = -math.inf
 
-    def _cell_setting(self, header: str, value: str) -> str:
-        """The command that sets one of the cell's settings."""
-        return f"CONF:SIGN:NRAD:CELL:{header} '{self.settings.cell}',{value}"
+    def _query_of(self, header: str) -> str:
+        return f"CONF:SIGN:NRAD:CELL:{header}? '{self.settings.cell}'"
+
+    def _command_start(self, header: str) -> str:
+        return f"CONF:SIGN:NRAD:CELL:{header} '{self.settings.cell}',"
+
+    def _full_channel_query(self) -> str:
+        return self._query_of("POW:DL:TCEL")
+
+    def _change_measurement(self, header: str, value: str) -> str:
+        """As `_change`, for a setting of the BLER measurement, which belongs to no cell."""
+        path = f"CONF:SIGN:MEAS:BLER:{header}"
+        self._found.remember(f"{path}?", f"{path} ")
+        return f"{path} {value}"
+
+    def _read_names(self, query: str) -> list[str] | None:
+        """The names in a catalogue, each safe to quote in a command. None if the tester has no such list."""
+        reply = self._ask(query)
+        if reply is None:
+            return None
+        names = [name for name in split_fields(reply) if name not in ("", "NAV")]
+        if not all(_NAME_IN_A_COMMAND.fullmatch(name) for name in names):
+            raise self.link.fault("a name in the reply cannot be used in a command; rename it on the tester")
+        return names
 
     def set_up(self) -> None:
-        self.link.configure([], if_supported=["*CLS", "CONF:SIGN:MEAS:BLER:REP SING"])
+        self.link.write_if_supported("*CLS")
+        self.link.write_if_supported(self._change_measurement("REP", "SING"))
 
-    def send_setup(self) -> None:
-        super().send_setup()
-        self._find_channel_offset(f"CONF:SIGN:NRAD:CELL:POW:DL:TCEL? '{self.settings.cell}'")
+    # Losses held in the tester
 
-    def _level_command(self, element_dbm: float) -> str:
-        return self._cell_setting("POW:DL:SEPR", f"{element_dbm:.2f}")
+    def _read_attenuation_db(self) -> float:
+        """The attenuation of all connections that transmit. The tester does not say which the cell uses."""
+        connections = self._read_names("CAT:TENV:SPAT?")
+        if connections is None:
+            self._note_unread_losses()
+            return 0.0
+        attenuations_db = {}
+        for connection in connections:
+            if self._ask(f"CONF:TENV:SPAT:DIR? '{connection}'") != "RX":
+                attenuations_db[connection] = self._read_connection_attenuation_db(connection)
+        if len(set(attenuations_db.values())) > 1 and not self._setup_sets_attenuation:
+            listed = ", ".join(f"{name!r} {loss_db:g} dB" for name, loss_db in attenuations_db.items())
+            cause = (
+                f"its connections have different TX attenuations ({listed}), one of which would add to the "
+                "bench's path loss. Set them to 0 dB, and give the whole loss in the bench file"
+            )
+            raise self.link.fault(cause, InstrumentFault)
+        return max(attenuations_db.values(), default=0.0)
+
+    def _read_connection_attenuation_db(self, connection: str) -> float:
+        """One connection's TX attenuation. Raises if it has a correction table."""
+        tables = self._read_names(f"CONF:TENV:SPAT:CTAB:TX? '{connection}'")
+        if tables:
+            raise self._correction_table_fault(tables[0], f"the connection {connection!r}")
+        attenuation_db = self._ask_number(f"CONF:TENV:SPAT:ATT:TX? '{connection}'")
+        if tables is None or attenuation_db is None:
+            self._note_unread_losses()
+        return attenuation_db or 0.0
+
+    # The channel
+
+    def _read_carrier(self) -> _Carrier | None:
+        reply = self._ask(self._query_of(_CARRIER))
+        if reply is None:
+            return None
+        fields = split_fields(reply)[: len(_Carrier._fields)]
+        if len(fields) < len(_Carrier._fields) or not re.fullmatch(r"[\w.+-]+", "".join(fields), re.ASCII):
+            raise self.link.fault("the reply is not of the expected form")
+        carrier = _Carrier(*fields)
+        self.record("band", f"n{carrier.band}, {carrier.duplex}")
+        self.record("bandwidth", f"{carrier.downlink_bandwidth.lstrip('BM0')} MHz")  # from B020 or M20
+        return carrier
+
+    def _frequency_header(self, uplink: bool) -> str:
+        # A TDD cell has one frequency, which is set as the downlink's.
+        return "RFS:UL:CFR:FREQ" if uplink and self.settings.duplex == "fdd" else "RFS:DL:CFR:FREQ"
 
     def tune(self, frequency_hz: float, uplink: bool) -> None:
-        # A TDD cell has one frequency, which is set as the downlink's.
-        direction = "UL" if uplink and self.settings.duplex == "fdd" else "DL"
-        self.link.configure([self._cell_setting(f"RFS:{direction}:CFR:FREQ", f"{frequency_hz:.0f}")])
+        carrier = self._read_carrier()
+        if carrier is not None:
+            combined = self._change(_CARRIER, self._carrier_at(carrier, frequency_hz, uplink))
+            if self.link.write_if_supported(combined):
+                return
+        # This may drop the call, which is then set up again.
+        self.link.configure([self._change(self._frequency_header(uplink), f"{frequency_hz:.0f}")])
+
+    def _carrier_at(self, carrier: _Carrier, frequency_hz: float, uplink: bool) -> str:
+        """The combined command's values for another frequency. An FDD cell keeps its duplex spacing."""
+        start = f"{carrier.duplex},{carrier.band},{carrier.downlink_bandwidth}"
+        if not carrier.is_fdd:
+            return f"{start},{frequency_hz:.0f}"
+        spacing_hz = self.link.number(carrier.downlink_hz) - self.link.number(carrier.uplink_hz)
+        downlink_hz = frequency_hz + spacing_hz if uplink else frequency_hz
+        return f"{start},{downlink_hz:.0f},{carrier.uplink_bandwidth},{downlink_hz - spacing_hz:.0f}"
+
+    def read_channel_hz(self, uplink: bool) -> float | None:
+        carrier = self._read_carrier()
+        if carrier is None:
+            return self._ask_number(self._query_of(self._frequency_header(uplink)))
+        return self.link.number(carrier.uplink_hz if uplink and carrier.is_fdd else carrier.downlink_hz)
+
+    # The cell and the call
 
     def cell_on(self) -> None:
-        self.link.configure([f"SOUR:SIGN:NRAD:CELL:STAT '{self.settings.cell}',ON"])
-
-    def is_connected(self) -> bool:
-        states = self.link.match("FETC:SIGN:UE:RRCS?", _RRC_STATES_REPLY)[0].upper().split(",")
-        return any(state.strip().startswith(_RRC_CONNECTED) for state in states)
-
-    def command_full_power(self) -> None:
-        self.link.configure([self._cell_setting("POW:CONT:TPC", "MAX")])
-
-    def throughput_percent(self, subframes: int) -> float:
-        self.link.configure(
-            if_supported=["ABOR:SIGN:MEAS:BLER"],
-            commands=[f"CONF:SIGN:MEAS:BLER:SCON SAMP,{subframes}"],  # stop after this many samples
-        )
-        self.link.write("INIT:SIGN:MEAS:BLER")
-        self._wait_for_result("FETC:SIGN:MEAS:BLER:STAT?", subframes)
-        bler_fields = _bler_by_cell(self._fetch_result("FETC:SIGN:MEAS:BLER:REL?"))
-        if self.settings.cell not in bler_fields:
-            raise self.link.fault(f"the result has no cell called {self.settings.cell!r}")
-        return self._throughput_from_bler(bler_fields[self.settings.cell])
+        self._switch_cell("ON")
 
     def rf_off(self) -> None:
-        self.link.configure([f"SOUR:SIGN:NRAD:CELL:STAT '{self.settings.cell}',OFF"])
+        self._switch_cell("OFF")
+
+    def _switch_cell(self, state: str) -> None:
+        """Switch the cell, and wait until that has taken effect."""
+        self.link.configure([f"SOUR:SIGN:NRAD:CELL:STAT '{self.settings.cell}',{state}"])
+        self.link.match("*OPC?", OPERATION_COMPLETE, self.settings.attach_timeout)
+
+    def is_connected(self) -> bool:
+        states = split_fields(self.link.match("FETC:SIGN:UE:RRCS?", _RRC_STATES_REPLY)[0])
+        return states[0].upper().startswith(_RRC_CONNECTED)
+
+    def page(self) -> None:
+        now_s = self.context.clock.now()
+        if now_s - self._paged_at_s < _PAGING_INTERVAL_S:
+            return
+        for device in self._read_names("CAT:SIGN:UE?") or []:
+            self._paged_at_s = now_s
+            self.link.write_if_supported(f"PROC:SIGN:UE:RRC '{device}',CONN")
+
+    def command_full_power(self) -> None:
+        self.link.configure([self._change("POW:CONT:TPC", "MAX")])
+
+        def has_finished() -> bool:
+            return self._ask(f"FETC:SIGN:NRAD:CELL:POW:CONT:STAT? '{self.settings.cell}'") in (None, "RDY")
+
+        if not self.link.wait_until(has_finished, self.settings.attach_timeout, CALL_STATE_POLL_S):
+            self.check_transmitting()
+            raise self.link.fault("the device did not reach full power")
+
+    # Throughput
+
+    def _measure_throughput_percent(self, subframes: int) -> float:
+        self.link.configure(
+            if_supported=["ABOR:SIGN:MEAS:BLER"],
+            commands=[self._change_measurement("SCON", f"SAMP,{subframes}")],  # stop after this many samples
+        )
+        self.link.write("INIT:SIGN:MEAS:BLER")
+        # The state is RDY even after ABORt, so until the start has taken effect it is the last result's.
+        self.link.match("*OPC?", OPERATION_COMPLETE, self.measurement_limit_s(subframes))
+        self._wait_for_result("FETC:SIGN:MEAS:BLER:STAT?", subframes)
+        results = _results_by_cell(self._fetch_result("FETC:SIGN:MEAS:BLER:REL?"), _RELATIVE_FIELDS)
+        if self.settings.cell not in results:
+            raise self.link.fault(f"the result has no cell called {self.settings.cell!r}")
+        percent = self._throughput_from_bler(results[self.settings.cell]["bler"])
+        self._check_block_count(subframes)
+        return percent
+
+    def _check_block_count(self, subframes: int) -> None:
+        """Raise if the result is of a measurement that was cut short."""
+        reply = self._ask("FETC:SIGN:MEAS:BLER:ABS?")
+        if reply is None:
+            return
+        cells = _results_by_cell(split_fields(reply)[1:], _ABSOLUTE_FIELDS).values()
+        # The measurement stops as soon as any one cell has enough.
+        counts = [sum(self.link.number(cell[kind]) for kind in ("ack", "nack", "dtx")) for cell in cells]
+        blocks = max(counts, default=0)
+        if blocks < _LEAST_SHARE_OF_BLOCKS * subframes:
+            fault = self.link.fault(
+                f"the result is of only {blocks:g} blocks, where {subframes} were asked for"
+            )
+            self.check_transmitting()
+            raise fault

@@ -231,11 +231,19 @@ def test_fsw():
 def test_cmw():
     driver, script = scripted("tester", instrument("rs-cmw500-lte"))
     level = "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV"
-    # The full channel is 27.8 dB above one resource element: -57.2 dBm for -85, and -50 dBm for -77.8.
+    # The full channel is 27.8 dB above one resource element: -57.2 dBm for -85. With 10 dB of external
+    # attenuation, -50 dBm on the connector is -60 dBm as the tester shows it, or -87.8 dBm an element.
     script.expect(
-        driver.send_setup, f"{level} -85.00", NO_ERROR, ("SENS:LTE:SIGN1:DL:PCC:FCP?", "-5.72E+001")
+        driver.send_setup,
+        ("ROUT:LTE:SIGN1?", 'SCEL,"",RF1C,RX1,RF3C,TX2'),
+        ("CONF:FDC:USAG? RF3C", "NAV,NAV,NAV,NAV"),
+        ("CONF:FDC:USAG? RF3C,RF2", 'NAV,"uplink cable",NAV,""'),
+        ("CONF:LTE:SIGN1:RFS:PCC:EATT:OUTP1?", "1.0E+001"),
+        (f"{level}?", "-8.5E+001"),
+        ("SENS:LTE:SIGN1:DL:PCC:FCP?", "-5.72E+001"),
+        ("CONF:LTE:SIGN1:CELL:BAND:PCC:DL?", "B100"),
     )
-    script.expect(lambda: driver.set_level(-50), f"{level} -77.80", NO_ERROR)
+    script.expect(lambda: driver.set_level(-50), (f"{level}?", "-8.5E+001"), f"{level} -87.80", NO_ERROR)
     steps = (
         "ABOR:LTE:SIGN1:EBL",
         NO_ERROR,
@@ -247,7 +255,11 @@ def test_cmw():
     )
     # The fields are reliability (21: call lost; 1: time-out), ACK, NACK, BLER, throughput and DTX.
     fetch = "FETC:LTE:SIGN1:EBL:PCC:REL?"
-    assert script.expect(lambda: driver.throughput_percent(200), *steps, (fetch, "0,93,5,7,93,2")) == 93
+    as_found = ("CONF:LTE:SIGN1:EBL:SFR?", "500")
+    assert (
+        script.expect(lambda: driver.throughput_percent(200), as_found, *steps, (fetch, "0,93,5,7,93,2"))
+        == 93
+    )
     with pytest.raises(CallDropped):
         script.expect(lambda: driver.throughput_percent(200), *steps, (fetch, "21,INV,INV,INV,INV,INV"))
     with pytest.raises(BadReply, match="indicator 1"):
@@ -258,21 +270,51 @@ def test_cmw():
             ("FETC:LTE:SIGN1:PSW:STAT?", "CEST"),
         )
     assert not script.expect(driver.is_connected, ("FETC:LTE:SIGN1:PSW:STAT?", "CONN"))
+    handover = [("FETC:LTE:SIGN1:PSW:STAT?", state) for state in ("OHAN", "IHAN", "SIGN", "CEST")]
+    assert script.expect(driver.is_connected, *handover)
+    script.expect(
+        driver.restore_settings, "CONF:LTE:SIGN1:EBL:SFR 500", NO_ERROR, f"{level} -8.5E+001", NO_ERROR
+    )
 
 
 def test_cmx():
     driver, script = scripted("tester", instrument("rs-cmx500-nr", cell="n78", resource_blocks=273))
-    driver.send_setup()
+    level = ("CONF:SIGN:NRAD:CELL:POW:DL:SEPR? 'n78'", "-80")
+    total = ("CONF:SIGN:NRAD:CELL:POW:DL:TCEL? 'n78'", "-44.8")
+    script.expect(driver.send_setup, ("CAT:TENV:SPAT?", '""'), level, total)
     # 10 log10(12 x 273) is 35.153 dB, and the level is rounded down.
-    script.expect(lambda: driver.set_level(-50), "CONF:SIGN:NRAD:CELL:POW:DL:SEPR 'n78',-85.16", NO_ERROR)
+    script.expect(
+        lambda: driver.set_level(-50), level, "CONF:SIGN:NRAD:CELL:POW:DL:SEPR 'n78',-85.16", NO_ERROR
+    )
     steps = (
         "ABOR:SIGN:MEAS:BLER",
         NO_ERROR,
         "CONF:SIGN:MEAS:BLER:SCON SAMP,200",
         NO_ERROR,
         "INIT:SIGN:MEAS:BLER",
+        ("*OPC?", "1"),
         ("FETC:SIGN:MEAS:BLER:STAT?", "RDY"),
     )
     # After the reliability, each cell has its name, ACK, NACK, DTX, BLER and throughput.
     result = ("FETC:SIGN:MEAS:BLER:REL?", '0,"LTE Cell 0",100,0,0,0,100,"n78",93,5,2,7,93')
-    assert script.expect(lambda: driver.throughput_percent(200), *steps, result) == 93
+    as_found = ("CONF:SIGN:MEAS:BLER:SCON?", "TIME,10")
+    # An absolute result counts each cell's ACK, NACK and DTX.
+    counts = ("FETC:SIGN:MEAS:BLER:ABS?", '0,"n78",186,10,4,1000')
+    assert script.expect(lambda: driver.throughput_percent(200), as_found, *steps, result, counts) == 93
+    with pytest.raises(BadReply, match="only 20 blocks"):
+        script.expect(
+            lambda: driver.throughput_percent(200),
+            *steps,
+            result,
+            ("FETC:SIGN:MEAS:BLER:ABS?", '0,"n78",18,1,1,1000'),
+            ("FETC:SIGN:UE:RRCS?", "CONN,OK"),
+        )
+
+
+def test_cmx_retunes_an_fdd_cell_with_its_duplex_spacing():
+    driver, script = scripted("tester", instrument("rs-cmx500-nr", cell="n1", duplex="fdd"))
+    header = "CONF:SIGN:NRAD:CELL:RFS:COMB:CFR:FREQ"
+    # Band n1 has its downlink 190 MHz above its uplink.
+    carrier = (f"{header}? 'n1'", "FDD,1,B020,2.14E+09,B020,1.95E+09,15")
+    retune = f"{header} 'n1',FDD,1,B020,2120000000,B020,1930000000"
+    script.expect(lambda: driver.tune(1930e6, uplink=True), carrier, carrier, retune, NO_ERROR)

@@ -1,0 +1,41 @@
+"""Remembers how a tester's user had set it, so that a run can leave it so."""
+
+import re
+
+from drivers.faults import InstrumentFault
+from drivers.link import Link
+
+# Words and numbers only, because the reply is sent back as part of a command.
+_PLAIN_VALUE = re.compile(r"[\w.+, -]+", re.ASCII)
+
+
+class FoundSettings:
+    """The value that each setting had before the driver first changed it. It outlasts a reconnection."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._asked: set[str] = set()
+        self._restoring_commands: list[str] = []
+
+    def remember(self, query: str, command_start: str) -> None:
+        """Read a setting, unless it has been read. `command_start` followed by the reply sets it again."""
+        if query in self._asked:
+            return
+        value = self._link.query_if_supported(query)
+        if value is not None:
+            if not _PLAIN_VALUE.fullmatch(value):
+                raise self._link.fault("the reply is not of the expected form")
+            self._restoring_commands.append(command_start + value)
+        self._asked.add(query)
+
+    def restore(self) -> None:
+        """Put the settings back, the last changed first. Raises, after trying all, if any is refused."""
+        refused = [
+            command
+            for command in reversed(self._restoring_commands)
+            if not self._link.write_if_supported(command)
+        ]
+        if refused:
+            raise InstrumentFault(self._link.name, f"it refused {'; '.join(refused)}")
+        self._asked.clear()
+        self._restoring_commands.clear()
