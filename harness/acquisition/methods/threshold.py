@@ -33,6 +33,8 @@ _SAME_DIRECTION_COSINE = 1.0001  # just over 1, so that a neighbour in the same 
 # A judgement: calls also drop for other reasons, so a level fails by drops only if it keeps dropping.
 _DROPS_TO_FAIL = 4
 _DROPS_TO_FAIL_IN_EXPECTED_NULL = 2
+# A judgement: a failure is measured again if the fall to it is this many times as steep as the waterfall.
+_SUSPECT_STEEPNESS = 2.5
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class _Bracket:
     jump_db: float = _FIRST_JUMP_DB  # how far to go next, when nothing tells the distance
     drops: Counter[int] = field(default_factory=Counter)  # dropped calls, by index
     log_odds: dict[int, float] = field(default_factory=dict)  # of the throughputs on the slope, by index
+    failures: set[int] = field(default_factory=set)  # every index that has failed
+    failed_once: set[int] = field(default_factory=set)  # those that have only one throughput against them
 
     @property
     def is_closed(self) -> bool:
@@ -67,6 +71,13 @@ class _Bracket:
 
     def nearest_inside(self, index: int) -> int:
         return min(max(index, self.failed + 1), self.passed - 1)
+
+    def reopen(self) -> int:
+        """Withdraws the highest failure, so that its level is measured again. Returns its index."""
+        index = self.failed
+        self.failed_once.remove(index)
+        self.failed = max(failure for failure in self.failures if failure < index)
+        return index
 
     def highest_bad_index(self) -> int:
         """The highest level below `passed` that has failed, or has dropped the call."""
@@ -101,8 +112,11 @@ class ThresholdSearch:
         """
         # Both ends start just outside the tester's range.
         bracket = _Bracket(failed=self._lowest_index - 1, passed=_HIGHEST_INDEX + 1)
+        bracket.failures.add(bracket.failed)
         index = self._steps(expected_dbm - self.max_level_dbm) - 1
-        while not bracket.is_closed:
+        while not bracket.is_closed or self._failure_is_suspect(bracket):
+            if bracket.is_closed:
+                index = bracket.reopen()
             index = bracket.nearest_inside(index)
             percent = measure(self._level_dbm(index))
             if percent is None:
@@ -113,6 +127,19 @@ class ThresholdSearch:
                 index = self._next_after_throughput(bracket, index)
         self._learn_slope(bracket.log_odds)
         return self._answer(bracket)
+
+    def _failure_is_suspect(self, bracket: _Bracket) -> bool:
+        """Whether the answer rests on one failure that the waterfall does not explain.
+
+        A burst of interference or a stalled device fails a level that would pass.
+        """
+        if bracket.failed not in bracket.failed_once:
+            return False
+        if bracket.failed not in bracket.log_odds or bracket.passed not in bracket.log_odds:
+            return True
+        fall = bracket.log_odds[bracket.passed] - bracket.log_odds[bracket.failed]
+        usual_fall = self._step_db * self._rise_log_odds / self._rise_db
+        return fall > _SUSPECT_STEEPNESS * usual_fall
 
     def _steps(self, change_db: float) -> int:
         """A change of level in whole steps, rounded up."""
@@ -128,6 +155,7 @@ class ThresholdSearch:
         drops_to_fail = _DROPS_TO_FAIL_IN_EXPECTED_NULL if null_expected else _DROPS_TO_FAIL
         if bracket.drops[index] >= drops_to_fail:
             bracket.failed = index
+            bracket.failures.add(index)
 
     def _count_throughput(self, bracket: _Bracket, index: int, percent: float) -> None:
         """Moves one end of the bracket to this level."""
@@ -135,6 +163,10 @@ class ThresholdSearch:
             bracket.passed = index
         else:
             bracket.failed = index
+            if index not in bracket.failures:
+                bracket.failed_once.add(index)
+            bracket.failures.add(index)
+        bracket.log_odds.pop(index, None)  # from an earlier measurement of this level
         if _SLOPE_FROM_PERCENT < percent < _SLOPE_TO_PERCENT:
             bracket.log_odds[index] = _log_odds(percent)
 
