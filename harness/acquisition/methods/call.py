@@ -1,22 +1,31 @@
 """Keeps a device in a call with the radio tester, for any method that needs one."""
 
 from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from drivers.faults import CallDropped
+from drivers.faults import CallDropped, InstrumentFault
 from drivers.roles import Driver, Source, Tester
 from harness.acquisition.station import Station
 from harness.config.geometry import axis_angles
 from harness.quantities import POLARISATIONS
 from harness.sphere.directions import Direction
 
-RF_OFF = "off"  # a silenced source's state in the Station
-
 # A judgement: a call that drops this often at one place, and comes back elsewhere, is in a null there.
 _DROPS_IN_A_NULL = 3
 # Where else to try to attach: two directions off the axes, and far from each other.
 _OTHER_LINK_DIRECTIONS = ((60.0, 90.0), (120.0, 180.0))
+# A judgement: wider than a channel raster's rounding, and narrower than any channel.
+_CHANNEL_TOLERANCE_HZ = 0.5e6
+
+
+def _link_name(uplink: bool) -> str:
+    return "uplink" if uplink else "downlink"
+
+
+def _megahertz(frequency_hz: float) -> str:
+    return f"{frequency_hz / 1e6:.9g} MHz"
 
 
 class Aim(NamedTuple):
@@ -32,6 +41,8 @@ class CallKeeper:
     def __init__(self, station: Station) -> None:
         self.good_link: Aim | None = None  # the latest aim at which the link was known to be good
         self._station = station
+        self._link_level_dbm: float | None = None  # the level between measurements, if under the highest
+        self._untuned_hz: dict[bool, float] = {}  # what an untuned tester is taken to be on, by `uplink`
         self._in_call = False
         self._drops: Counter[tuple[float, Direction | None, str]] = Counter()
         station.add_fault_listener(self._on_fault)
@@ -39,6 +50,30 @@ class CallKeeper:
     def call_lost(self) -> None:
         """Notes that the call is down, so that `ensure_call` sets it up again."""
         self._in_call = False
+
+    def use_link_level(self, level_dbm: float | None) -> None:
+        """Has the downlink at this level once the device has attached. None is the tester's highest level."""
+        if level_dbm != self._link_level_dbm:
+            self._link_level_dbm = level_dbm
+            self.call_lost()
+
+    def check_untuned_channel(
+        self, tester: Tester[Any], frequencies_hz: Sequence[float], uplink: bool
+    ) -> None:
+        """Raises if the tester cannot be tuned, and any of these frequencies is not its channel."""
+        if tester.can_tune:
+            return
+        channel_hz = self._read_channel_hz(tester, uplink)
+        if channel_hz is None:  # it cannot say, but it has only one channel
+            channel_hz = self._untuned_hz.setdefault(uplink, frequencies_hz[0])
+        for frequency_hz in frequencies_hz:
+            if abs(frequency_hz - channel_hz) > _CHANNEL_TOLERANCE_HZ:
+                cause = (
+                    f"the plan asks for {_megahertz(frequency_hz)}, but the tester is not tuned, and its "
+                    f"{_link_name(uplink)} channel stays on {_megahertz(channel_hz)}. "
+                    "Give the plan only that frequency, or let the bench tune the tester (see its key tune)"
+                )
+                raise InstrumentFault(tester.name, cause)
 
     def ensure_call(self, tester: Tester[Any], frequency_hz: float, here: Aim, uplink: bool) -> None:
         """Has the tester on channel and in a call. The device may be left at another aim than `here`.
@@ -74,27 +109,47 @@ class CallKeeper:
             self.call_lost()
 
     def _tune(self, tester: Tester[Any], frequency_hz: float, uplink: bool) -> None:
-        station = self._station
-        if tester.settings.tune:
-            tune = partial(tester.tune, frequency_hz, uplink)
-            station.ensure_state(tester.name, (frequency_hz, uplink), tune, tester.settings.retune)
-        elif station.known_state(tester.name) == RF_OFF:
-            station.forget_state(tester.name)  # attaching is about to turn the cell on
+        """Goes to the channel unless the tester is known to be on it, and reads the channel back."""
+        change = partial(self._change_channel, tester, frequency_hz, uplink)
+        self._station.ensure_state(tester.name, (frequency_hz, uplink), change)
+
+    def _change_channel(self, tester: Tester[Any], frequency_hz: float, uplink: bool) -> None:
+        if not tester.can_tune:
+            self.check_untuned_channel(tester, [frequency_hz], uplink)
+            return
+        if not self._in_call:  # a fault may have left the level so low that the wait would drop the call
+            tester.set_level(tester.settings.max_level)
+        tester.tune(frequency_hz, uplink)
+        self._station.clock.sleep(tester.settings.retune)
+        channel_hz = self._read_channel_hz(tester, uplink)
+        if channel_hz is not None and abs(channel_hz - frequency_hz) > _CHANNEL_TOLERANCE_HZ:
+            cause = f"it was tuned to {_megahertz(frequency_hz)}, but its channel is {_megahertz(channel_hz)}"
+            raise tester.link.fault(cause)
+        if self._in_call and not tester.is_connected():
+            self.call_lost()
+
+    def _read_channel_hz(self, tester: Tester[Any], uplink: bool) -> float | None:
+        channel_hz = tester.read_channel_hz(uplink)
+        if channel_hz is not None:
+            tester.record(f"{_link_name(uplink)} frequency", _megahertz(channel_hz))
+        return channel_hz
 
     def _attach(self, tester: Tester[Any], here: Aim) -> None:
         """Attaches the device. It cannot attach in a null, so several aims are tried."""
         still_up = tester.is_connected()
-        aims = [here] if still_up else self._aims_to_try(here)
+        aims = [here] if still_up else self.aims_to_try(here)
         for aim in aims:
             self._station.aim(aim.direction, aim.polarisation)
             if tester.attach():
+                if self._link_level_dbm is not None:
+                    tester.set_level(self._link_level_dbm)
                 self._in_call = True
                 if not still_up:  # a call that was already up says nothing of the link here
                     self.good_link = aim
                 return
         raise tester.not_attached()
 
-    def _aims_to_try(self, here: Aim) -> list[Aim]:
+    def aims_to_try(self, here: Aim) -> list[Aim]:
         """The aims at which to attach, the most promising first."""
         aims = []
         if self.good_link is not None:

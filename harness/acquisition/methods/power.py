@@ -2,17 +2,23 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from drivers.roles import Receiver, Source, Tester
-from harness.acquisition.methods.call import RF_OFF, Aim, CallKeeper
+from harness.acquisition.methods.call import Aim, CallKeeper
+from harness.acquisition.methods.downlink_leak import Readings, leaks_mw, quiet_level_dbm
 from harness.acquisition.methods.method import Method, MethodTiming, OpenBench, Sampler, Stop, step_time_s
 from harness.acquisition.station import Station
-from harness.quantities import POLARISATIONS
+from harness.quantities import EIS, POLARISATIONS
 from harness.runfolder.records import PowerReading, Purpose
 from harness.runfolder.sample import Sample, SampleKey
-from harness.sphere.directions import Direction
+from harness.sphere.directions import Direction, decibels
 
 _NOISE_READINGS = 2  # for each frequency and polarisation
+
+# A source's states in the Station.
+_RF_OFF = "off"
+_CELL_WITHOUT_CALL = "cell without a call"
 
 
 class PowerReader:
@@ -52,13 +58,39 @@ class PowerReader:
         self.silence()
         return self._receive_mw(frequency_hz, None, polarisation)
 
+    def read_floor(self, frequency_hz: float) -> Readings:
+        """Takes the noise readings of both polarisations, with the source off."""
+        self.silence()
+        return self._receive_both(frequency_hz)
+
+    def read_leak(self, tester: Tester[Any], frequency_hz: float, level_dbm: float) -> Readings | None:
+        """Takes the noise readings as a cell comes on, before the device joins it. None if it was quicker."""
+        self.silence()
+
+        def bring_cell_up() -> None:
+            if tester.can_tune:
+                tester.tune(frequency_hz, uplink=True)
+            tester.set_level(level_dbm)
+            tester.cell_on()
+
+        self._station.ensure_state(tester.name, _CELL_WITHOUT_CALL, bring_cell_up)
+        readings = self._receive_both(frequency_hz)
+        return None if tester.is_connected() else readings
+
+    def _receive_both(self, frequency_hz: float) -> Readings:
+        return {
+            polarisation: [self._receive_mw(frequency_hz, None, polarisation) for _ in range(_NOISE_READINGS)]
+            for polarisation in reversed(POLARISATIONS)
+        }
+
     def silence(self) -> None:
         """Turns the source off. If it is known to have been on, this waits as for a retune."""
         source = self._source
         assert source is not None
-        was_in_use = self._station.known_state(source.name) is not None
+        # A tester's user may have left a call up.
+        was_in_use = isinstance(source, Tester) or self._station.known_state(source.name) is not None
         settle_s = source.settings.retune if was_in_use else 0.0
-        self._station.ensure_state(source.name, RF_OFF, source.rf_off, settle_s)
+        self._station.ensure_state(source.name, _RF_OFF, source.rf_off, settle_s)
         self._call.call_lost()
 
     def _receive_mw(self, frequency_hz: float, direction: Direction | None, polarisation: str) -> float:
@@ -94,6 +126,9 @@ class PowerMethod(Method):
         noise_floor_s = None
         if self.source_name is not None and bench.instruments[self.source_name].settings.driver != "manual":
             noise_floor_s = len(self.scan.frequencies_hz) * _NOISE_READINGS * both_s
+            if self.source_name == "tester":  # the cell goes off at each frequency, and the leak is read too
+                silencing_s = len(self.scan.frequencies_hz) * step_time_s(bench, "tester", "retune")
+                noise_floor_s = 2 * noise_floor_s + silencing_s
         return MethodTiming(
             value_s=both_s / len(POLARISATIONS),
             retune_s=step_time_s(bench, self.source_name, "retune"),
@@ -118,9 +153,16 @@ class _PowerSampler(Sampler):
     def __init__(self, method: PowerMethod, open_bench: OpenBench) -> None:
         super().__init__(method, open_bench)
         self._reader = PowerReader(open_bench.station, open_bench.call, method.source_name)
+        self._call = open_bench.call
+        source = open_bench.station.drivers.get(method.source_name or "")
+        self._tester = source if isinstance(source, Tester) else None
+        self._call_is_prepared = False
 
     def take_noise_floor(self) -> None:
         """Reads the receiver with the device silenced, if the bench can silence it."""
+        if self._tester is not None:
+            self._prepare_call(self._tester)
+            return
         if not self._reader.can_silence:
             return
         for polarisation in reversed(POLARISATIONS):  # so that it ends on the one that the scan starts with
@@ -133,10 +175,71 @@ class _PowerSampler(Sampler):
         self._check_for_stop()
         station = self._station
         power_mw = station.attempt(partial(self._reader.read_noise_mw, frequency_hz, polarisation))
-        key = SampleKey(self.number, frequency_hz, station.read_back, polarisation)
-        self.journal.write(PowerReading(Purpose.NOISE, key, power_mw, station.read_back))
+        self._journal_noise(frequency_hz, polarisation, power_mw)
+
+    def _journal_noise(self, frequency_hz: float, polarisation: str, power_mw: float) -> None:
+        read_back = self._station.read_back
+        key = SampleKey(self.number, frequency_hz, read_back, polarisation)
+        self.journal.write(PowerReading(Purpose.NOISE, key, power_mw, read_back))
+
+    def _prepare_call(self, tester: Tester[Any]) -> None:
+        """Checks the channel, chooses the downlink's level, and journals the noise floor at that level."""
+        if self._call_is_prepared:
+            return
+        frequencies_hz = self.scan.frequencies_hz
+        self._station.attempt(partial(self._call.check_untuned_channel, tester, frequencies_hz, uplink=True))
+        level_dbm = tester.settings.link_level
+        if level_dbm is None:
+            level_dbm = tester.settings.max_level
+        if self._reader.can_silence:
+            # The level only falls, so the floors of earlier frequencies err on the safe side.
+            for frequency_hz in frequencies_hz:
+                level_dbm = self._take_floor_with_leak(tester, frequency_hz, level_dbm)
+        tester.record("downlink level during power readings", f"{level_dbm:g} dBm")
+        self._call.use_link_level(level_dbm if level_dbm < tester.settings.max_level else None)
+        self._call_is_prepared = True
+
+    def _take_floor_with_leak(self, tester: Tester[Any], frequency_hz: float, level_dbm: float) -> float:
+        """Journals one frequency's noise floor, with any leak of the downlink. Returns the level to use."""
+        self._check_for_stop()
+        attempt = self._station.attempt
+        floor = attempt(partial(self._reader.read_floor, frequency_hz))
+        cell_on = attempt(partial(self._reader.read_leak, tester, frequency_hz, level_dbm))
+        if cell_on is None:
+            tester.record("downlink leak", "not measured, because the device connected first")
+        elif leaks := leaks_mw(floor, cell_on):
+            leak_dbm = decibels(max(leaks.values()))
+            tester.record("downlink leak", f"{leak_dbm:.0f} dBm in the receiver, at {level_dbm:g} dBm")
+            floor = cell_on
+            quiet_dbm = self._quiet_level_dbm(tester, frequency_hz, level_dbm, leaks)
+            if quiet_dbm < level_dbm:
+                level_dbm = quiet_dbm
+                quieter = attempt(partial(self._reader.read_leak, tester, frequency_hz, level_dbm))
+                if quieter is not None:
+                    floor = quieter
+        for polarisation, readings_mw in floor.items():
+            taken = self.history.noise_mw.get((self.number, frequency_hz, polarisation), [])
+            for power_mw in readings_mw[len(taken) :]:
+                self._journal_noise(frequency_hz, polarisation, power_mw)
+        return level_dbm
+
+    def _quiet_level_dbm(
+        self, tester: Tester[Any], frequency_hz: float, level_dbm: float, leaks: dict[str, float]
+    ) -> float:
+        """The level that the worst polarisation's leak calls for, unless the bench states `link_level`."""
+        if tester.settings.link_level is not None:
+            return level_dbm
+        tester_loss = self.method.bench.path_loss(EIS.name) or self.scan.path_loss
+        tester_loss_db = max(tester_loss[polarisation].at(frequency_hz) for polarisation in POLARISATIONS)
+        quiet_dbm = min(
+            quiet_level_dbm(level_dbm, leak_mw, self.scan.path_loss[name].at(frequency_hz), tester_loss_db)
+            for name, leak_mw in leaks.items()
+        )
+        return float(max(quiet_dbm, tester.settings.min_level))
 
     def _measure_stop(self, stop: Stop, purpose: Purpose) -> Iterator[Sample]:
+        if self._tester is not None:
+            self._prepare_call(self._tester)  # a resumed run checks earlier directions before anything else
         station = self._station
         for frequency_hz in stop.frequencies_hz:
             self._check_for_stop()

@@ -21,6 +21,7 @@ _THROUGHPUT_OVERHEAD_S = 0.025  # the commands around each measurement
 _FIRST_GUESS_EIS_DBM = -92.0  # where a scan's first search starts
 _GOOD_LINK_MARGIN_DB = 10.0  # a link is good if its threshold is this far under the tester's highest level
 _LINK_PROOF_SUBFRAMES = 100
+_LINK_PROOF_PERCENT = 50.0  # a call that carries less than this at full level proves nothing
 
 
 class SensitivitySearchMethod(Method):
@@ -66,6 +67,7 @@ class _ThresholdSampler(Sampler):
         assert isinstance(tester, Tester)
         self._tester = tester
         self._call = open_bench.call
+        self._call.use_link_level(None)
         self._subframes = method.sensitivity.subframes
         self._max_level_dbm: float = tester.settings.max_level
         self._search = ThresholdSearch(method.sensitivity, tester.settings.min_level, self._max_level_dbm)
@@ -75,7 +77,11 @@ class _ThresholdSampler(Sampler):
             self._remember(key, self.history.values[key].raw)
 
     def take_noise_floor(self) -> None:
-        """Does nothing: the noise that matters here is the device's own, which is what is measured."""
+        """Only checks the channel: the noise that matters here is the device's own, which is measured."""
+        check = partial(
+            self._call.check_untuned_channel, self._tester, self.scan.frequencies_hz, uplink=False
+        )
+        self._station.attempt(check)
 
     def _measure_stop(self, stop: Stop, purpose: Purpose) -> Iterator[Sample]:
         for frequency_hz in stop.frequencies_hz:
@@ -138,13 +144,21 @@ class _ThresholdSampler(Sampler):
         Only then can a dropped call be blamed on the level, and not on the device or the tester.
         """
         self._ensure_call(key)
-        good_link = self._call.good_link
-        if good_link is not None:
-            key = key._replace(direction=good_link.direction, polarisation=good_link.polarisation)
-        self._station.aim(key.direction, key.polarisation)
-        self._tester.set_level(self._max_level_dbm)
-        percent = self._tester.throughput_percent(_LINK_PROOF_SUBFRAMES)
-        self.journal.write(ThroughputReading(purpose, key, self._max_level_dbm, percent))
+        best_percent = 0.0
+        for aim in self._call.aims_to_try(Aim(key.direction, key.polarisation)):
+            self._station.aim(aim.direction, aim.polarisation)
+            self._tester.set_level(self._max_level_dbm)
+            percent = self._tester.throughput_percent(_LINK_PROOF_SUBFRAMES)
+            proof_key = key._replace(direction=aim.direction, polarisation=aim.polarisation)
+            self.journal.write(ThroughputReading(purpose, proof_key, self._max_level_dbm, percent))
+            if percent >= _LINK_PROOF_PERCENT:
+                self._call.good_link = aim
+                return
+            best_percent = max(best_percent, percent)
+        cause = (
+            f"the call is up, but its throughput is only {best_percent:g} % at max_level; check the device"
+        )
+        raise CallDropped(self._tester.name, cause)
 
     def _ensure_call(self, key: SampleKey) -> None:
         here = Aim(key.direction, key.polarisation)
