@@ -252,8 +252,8 @@ class Grbl(Positioner[GrblSettings]):
                 return self._status
             clock.sleep(too_soon_s)
         self._status = None
-        self._asked_at_s = clock.now()
         self.link.write_byte(grbl.STATUS_QUERY)
+        self._asked_at_s = clock.now()
         for _ in range(_MAX_LINES_PER_REPLY):
             line = self._read_line()
             status = grbl.parse_status(line)
