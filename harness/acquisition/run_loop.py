@@ -52,7 +52,8 @@ class RunLoop:
         unfinished = [one for one in self._schedules if one.scan not in self._history.finished_scans]
         for schedule in unfinished:
             self._run_scan(schedule, accept_drift, is_first_of_session=schedule is unfinished[0])
-        self._station.park()
+        for problem in self._station.park():
+            self._station.note(problem)
         done = len(self._history.values)
         self._on_progress(Progress(done=done, total=done, remaining_s=0.0))
 

@@ -208,20 +208,26 @@ class Station:
         shown_deg = self._move_axes({**targets_deg, **probe_target_deg})
         self.read_back = read_back_direction(self.bench, direction, targets_deg, shown_deg)
 
-    def park(self) -> None:
-        """Returns to 0 each axis whose controller will take it to be there when its port is next opened."""
+    def axes_zeroed_on_opening(self) -> list[str]:
+        """The axes whose controller will take them to be at 0 when its port is next opened."""
+        if "positioner" not in self._identified:
+            return []
+        return [name for name in self.bench.positioner.axes if self.positioner.zeroes_on_opening(name)]
+
+    def park(self) -> list[str]:
+        """Turns those axes to 0, ready for the next job. Returns what is left for the operator to do."""
+        axes = self.bench.positioner.axes
         targets_deg = {
-            name: 0.0
-            for name, axis in self.bench.positioner.axes.items()
-            if self.positioner.zeroes_on_opening(name) and axis.min <= 0 <= axis.max
+            name: 0.0 for name in self.axes_zeroed_on_opening() if axes[name].min <= 0 <= axes[name].max
         }
         if not targets_deg:
-            return
+            return []
         self.forget_state("positioner")
         try:
             self.attempt(partial(self._move_axes, targets_deg))
         except InstrumentFault as fault:  # every reading is in, and stands
-            self.note(f"The axes could not be returned to zero. Do so by hand before the next run: {fault}")
+            return [f"The axes could not be returned to zero. Do so by hand before the next run: {fault}"]
+        return []
 
     # Shutting down
 

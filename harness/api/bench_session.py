@@ -160,6 +160,8 @@ class _BenchSession:
             # An earlier session may have crashed with a source on, even one that this session never reached.
             is_resumed = len(journal.history.sessions) > 1
             self._safety_problems = station.shut_down(rf_may_be_on=is_resumed)
+            if station.axes_zeroed_on_opening() and not plan.on_simulator:
+                self._zero_is_lost = True  # or will be, as soon as the port is opened again
             if station.position_lost is not None:
                 self._zero_is_lost = True
                 journal.write(ZeroLost(str(station.position_lost)))

@@ -218,6 +218,7 @@ def _measure(
                 )
                 ask_to_mount(instruction, polarisation)
                 received_dbm[polarisation] = sweep_dbm(station, frequencies_hz, polarisation)
+            parking_problems = station.park()
     except InstrumentFault as fault:
         raise BenchError(_stop_message(f"Stopped: {fault}", station.shut_down())) from fault
     except KeyboardInterrupt:
@@ -226,7 +227,9 @@ def _measure(
         for problem in station.shut_down():
             crash.add_note(problem)
         raise
-    return _Readings(through_dbm, received_dbm, identities, safety_problems=station.shut_down())
+    return _Readings(
+        through_dbm, received_dbm, identities, safety_problems=parking_problems + station.shut_down()
+    )
 
 
 def _stop_message(cause: str, safety_problems: list[str]) -> str:

@@ -13,8 +13,9 @@ from harness.acquisition.time_estimate import MoveTimer
 from harness.api.preparing import load_bench
 from harness.api.serving import serving
 from harness.resources import CONFIGS
+from harness.simulation.axis import Axis
 from harness.simulation.operator import SimulatedOperator
-from tests.support import COARSE, TILTED_DIPOLE, journal, socket_at
+from tests.support import COARSE, TILTED_DIPOLE, instrument, journal, socket_at
 
 THETA = {"max": 180, "speed": 10}
 PHI = {"speed": 20}
@@ -189,3 +190,18 @@ def test_a_grbl_board_whose_port_is_lost_has_lost_its_zero(lab):
     }
     with pytest.raises(harness.BenchError, match=r"(?s)theta axis: GRBL has restarted.*--rehomed"):
         lab.run({"grid": COARSE}, positioner=axes(GRBL, BY_HAND), simulation=simulation)
+
+
+def test_a_calibration_leaves_the_probe_at_zero(lab, monkeypatch):
+    targets_deg = []
+    seek = Axis.seek
+    monkeypatch.setattr(Axis, "seek", lambda *arguments: targets_deg.append(arguments[1]) or seek(*arguments))
+    bench = lab.bench(
+        positioner=axes(BY_HAND, BY_HAND, probe=GRBL),
+        switch=None,
+        generator=instrument("scpi-generator"),
+        simulation={"serial_restart": 2},
+    )
+    options = ["--gain", 10, "--frequency", "2 GHz", "--out", "loss.json", "--simulate"]
+    lab.cli("calibrate", "--bench", bench, *options)
+    assert targets_deg == [90, 0]

@@ -141,7 +141,7 @@ def test_a_resumed_run_needs_the_axes_back_at_zero(lab):
         )
         folder = lab.new_folder()
         detector.readings_left = 24
-        with pytest.raises(harness.BenchError, match="receiver"):
+        with pytest.raises(harness.BenchError, match=r"(?s)receiver.*--rehomed"):
             harness.run(
                 lab.plan(grid={"type": "constant-step", "step": 45}), bench, False, folder, html=False
             )
