@@ -1,5 +1,6 @@
 """The keys that a positioner and its axes take in a bench file."""
 
+import math
 import re
 from typing import Annotated, ClassVar, Literal, NamedTuple, Self
 
@@ -10,6 +11,7 @@ from drivers.settings import (
     Command,
     Degrees,
     DegreesPerSecond,
+    DegreesPerSecondSquared,
     InstrumentSettings,
     Resource,
     Seconds,
@@ -17,6 +19,13 @@ from drivers.settings import (
 )
 
 _MAX_PROBE_SKEW_DEG = 5  # a judgement: how far the probe's two angles may be from a right angle
+
+
+def ramped_time_s(at_full_speed_s: float, ramp_s: float) -> float:
+    """The time of a move that would take `at_full_speed_s` if it did not have to speed up and slow down."""
+    if at_full_speed_s >= ramp_s:
+        return at_full_speed_s + ramp_s  # each of the two ramps loses half its time
+    return 2 * math.sqrt(at_full_speed_s * ramp_s)  # it never reaches full speed
 
 
 class AddressForm(NamedTuple):
@@ -36,6 +45,27 @@ class AxisSettings(Settings):
     speed: DegreesPerSecond = Field(10.0, description="How fast it turns, for routes and deadlines.")
     offset: Degrees = Field(0.0, description="What the controller shows when the angle is zero.")
     reversed: bool = Field(False, description="Whether the controller counts the other way.")
+    acceleration: DegreesPerSecondSquared | None = Field(
+        None, description="How fast it gains and loses speed, for routes and deadlines. Default: at once."
+    )
+    resolution: Degrees | None = Field(
+        None, gt=0, le=10, description="The step of its read-back. Default: learnt from the read-backs."
+    )
+    backlash: Degrees = Field(
+        0.0, ge=0, le=45, description="It approaches each target from at least this far below."
+    )
+    continuous: bool | None = Field(
+        None, description="Whether it shows just under 0 as just under 360. Default: as the driver finds."
+    )
+
+    @property
+    def ramp_s(self) -> float:
+        """How long it takes to reach full speed, or to stop from it."""
+        return 0.0 if self.acceleration is None else self.speed / self.acceleration
+
+    def travel_time_s(self, distance_deg: float) -> float:
+        """How long it takes to turn so far, from rest to rest."""
+        return ramped_time_s(distance_deg / self.speed, self.ramp_s)
 
     @model_validator(mode="after")
     def _check_limits_are_in_order(self) -> Self:

@@ -1,12 +1,14 @@
 """Finds a short open path through points, where a move costs the time of its slower axis.
 
-`times_s` has a row for each point: the angles of its two axes, divided by the axes' speeds.
+`times_s` has a row for each point: the angles of its two axes, divided by the axes' speeds. `ramps_s` is
+how long each axis takes to reach its speed.
 """
 
 import random
 
 import numpy as np
 
+from drivers.roles.positioner_settings import ramped_time_s
 from harness.acquisition.tour import Tour
 from harness.sphere.directions import Floats
 
@@ -22,8 +24,10 @@ _SAME_RING_DECIMALS = 6
 _LEAST_SPAN_S = 1e-6  # gives some width to points that all lie in one line
 
 
-def _path_time_s(times_s: Floats, order: list[int]) -> float:
+def _path_time_s(times_s: Floats, order: list[int], ramps_s: tuple[float, float]) -> float:
     axis_moves_s = np.abs(np.diff(times_s[order], axis=0))
+    if any(ramps_s):
+        axis_moves_s = np.vectorize(ramped_time_s, otypes=[float])(axis_moves_s, ramps_s)
     return float(axis_moves_s.max(axis=1).sum())
 
 
@@ -52,24 +56,26 @@ def _raster_orders(times_s: Floats) -> list[list[int]]:
     return orders
 
 
-def order_sparing_an_axis(times_s: Floats, axis: int) -> list[int]:
+def order_sparing_an_axis(times_s: Floats, axis: int, ramps_s: tuple[float, float]) -> list[int]:
     """The points' indices along a path that sets one axis, given by its column, to each angle only once."""
     rings = np.round(times_s[:, axis], _SAME_RING_DECIMALS)
     orders = _to_and_fro_orders(rings, times_s[:, 1 - axis])
-    return min(orders, key=lambda order: _path_time_s(times_s, order))
+    return min(orders, key=lambda order: _path_time_s(times_s, order, ramps_s))
 
 
-def shortest_order(times_s: Floats) -> list[int]:
+def shortest_order(times_s: Floats, ramps_s: tuple[float, float] = (0.0, 0.0)) -> list[int]:
     """The points' indices along a short path: the best raster, improved by local search.
 
     The same points always give the same path, as a resumed run needs.
     """
-    order = min(_raster_orders(times_s), key=lambda raster: _path_time_s(times_s, raster))
+    order = min(_raster_orders(times_s), key=lambda raster: _path_time_s(times_s, raster, ramps_s))
     if len(order) < _FEWEST_POINTS_TO_IMPROVE:
         return order
-    tour = Tour(times_s, order)
+    tour = Tour(times_s, order, ramps_s)
     tour.improve(order)
-    may_be_shorter = _path_time_s(times_s, tour.path) > _NEAR_ENOUGH_TO_BOUND * tour.nearest_steps_s()
+    may_be_shorter = (
+        _path_time_s(times_s, tour.path, ramps_s) > _NEAR_ENOUGH_TO_BOUND * tour.nearest_steps_s()
+    )
     if may_be_shorter and len(order) <= _MOST_POINTS_TO_PERTURB:
         generator = random.Random(0)
         for _ in range(min(_MOST_PERTURBATIONS, _PERTURBATIONS_PER_POINT * len(order))):

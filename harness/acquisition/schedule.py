@@ -82,9 +82,9 @@ def _route(plan: ResolvedPlan, scan: Scan, moves: MoveTimer) -> list[Direction]:
         return sorted(scan.directions)
     times_s = floats([moves.axis_times_s(direction) for direction in scan.directions])
     if moves.hand_turned_axis is None:
-        order = shortest_order(times_s)
+        order = shortest_order(times_s, moves.ramps_s)
     else:
-        order = order_sparing_an_axis(times_s, moves.hand_turned_axis)
+        order = order_sparing_an_axis(times_s, moves.hand_turned_axis, moves.ramps_s)
     route = [scan.directions[index] for index in order]
     start = plan.reference.direction if plan.reference else None
     to_first_s = round(moves.path_s([start, route[0]]), _TIME_DECIMALS)

@@ -1,19 +1,19 @@
 """How long a scan takes on a bench, worked out from the bench file alone."""
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
-
-import numpy as np
 
 from drivers.manual_base import ManualDriver
 from drivers.roles import Positioner, PositionerSettings
+from drivers.roles.positioner_path import waypoints_deg
 from harness.acquisition.methods.method import Method, step_time_s
 from harness.config.bench import Bench, Instrument
 from harness.config.geometry import SPHERE_AXES, axis_angles
 from harness.quantities import POLARISATIONS
 from harness.runfolder.resolved_plan import Reference
-from harness.sphere.directions import Direction, floats, mean_spacing_deg
+from harness.sphere.directions import Direction, mean_spacing_deg
 from harness.sphere.peak_search import TYPICAL_SEARCH_POINTS
 
 # A scan is three nested loops. Their nesting lists them with the outermost first.
@@ -55,17 +55,18 @@ class MoveTimer:
     def __init__(self, bench: Bench) -> None:
         self._controllers = [_TimedController.of(controller) for controller in bench.controllers]
         self._bench = bench
-        self._settings = bench.positioner
+        self._axes = bench.positioner.axes
+
+    @property
+    def ramps_s(self) -> tuple[float, float]:
+        """How long the theta and phi axes take to reach their speeds."""
+        ramps_s = {name: axis.ramp_s for name, axis in self._axes.items()}
+        return ramps_s.get("theta", 0.0), ramps_s.get("phi", 0.0)
 
     def axis_times_s(self, direction: Direction | None) -> tuple[float, float]:
-        """The theta and phi axes' angles over their speeds. A difference of two is an axis's travel time."""
-        axes = self._settings.axes
-        angles_deg = None
-        if direction is not None:
-            angles_deg = axis_angles(self._bench, direction)
-        if angles_deg is None:
-            angles_deg = {name: min(max(0.0, axis.min), axis.max) for name, axis in axes.items()}
-        times_s = {name: angle_deg / axes[name].speed for name, angle_deg in angles_deg.items()}
+        """The theta and phi axes' angles over their speeds. A difference of two is a time at full speed."""
+        angles_deg = self._angles_deg(direction)
+        times_s = {name: angle_deg / self._axes[name].speed for name, angle_deg in angles_deg.items()}
         return times_s.get("theta", 0.0), times_s.get("phi", 0.0)
 
     @property
@@ -75,23 +76,23 @@ class MoveTimer:
         indices = [index for index, name in enumerate(SPHERE_AXES) if name in by_hand]
         return indices[0] if len(indices) == 1 else None
 
-    def move_s(self, travel_times_s: Sequence[float], axes: Sequence[str] = SPHERE_AXES) -> float:
-        """The time for one move and its settling, given the travel time of each of `axes`.
+    def move_s(self, from_deg: Mapping[str, float], to_deg: Mapping[str, float]) -> float:
+        """The time for one move and its settling.
 
-        The motors run together, after the operator has turned any axes by hand.
+        The motors run together from waypoint to waypoint, after the operator has turned any axes by hand.
         """
         by_hand_s = 0.0
         by_motor_s = 0.0
         for controller in self._controllers:
-            times_s = [
-                time_s
-                for name, time_s in zip(axes, travel_times_s, strict=True)
-                if name in controller.axis_names and time_s > _NO_MOVE_S
-            ]
-            if not times_s:
+            names = [name for name in to_deg if name in controller.axis_names]
+            legs_s = [self._legs_s(name, from_deg[name], to_deg[name]) for name in names]
+            if not any(legs_s):
                 continue
             settings = controller.settings
-            move_s = controller.driver.move_time_s(settings, max(times_s), len(times_s)) + settings.settle
+            move_s = settings.settle
+            for together_s in itertools.zip_longest(*legs_s):
+                times_s = [leg_s for leg_s in together_s if leg_s is not None]
+                move_s += controller.driver.move_time_s(settings, max(times_s), len(times_s))
             if controller.is_operator:
                 by_hand_s += move_s
             else:
@@ -100,9 +101,25 @@ class MoveTimer:
 
     def path_s(self, directions: Sequence[Direction | None]) -> float:
         """The time to go from the first direction to the last, stopping at each."""
-        times_s = floats([self.axis_times_s(direction) for direction in directions])
-        moves = np.abs(np.diff(times_s, axis=0)).tolist()
-        return sum(self.move_s(travel_times_s) for travel_times_s in moves)
+        stops_deg = [self._angles_deg(direction) for direction in directions]
+        return sum(self.move_s(from_deg, to_deg) for from_deg, to_deg in itertools.pairwise(stops_deg))
+
+    def _angles_deg(self, direction: Direction | None) -> dict[str, float]:
+        """What the theta and phi axes show in a direction."""
+        angles_deg = None if direction is None else axis_angles(self._bench, direction)
+        if angles_deg is not None:
+            return angles_deg
+        return {
+            name: min(max(0.0, axis.min), axis.max) for name, axis in self._axes.items() if name != "probe"
+        }
+
+    def _legs_s(self, name: str, from_deg: float, target_deg: float) -> list[float]:
+        """The time of each leg of one axis's move. An axis that stays still has none."""
+        axis = self._axes[name]
+        if abs(target_deg - from_deg) / axis.speed <= _NO_MOVE_S:
+            return []
+        angles_deg = [from_deg, *waypoints_deg(axis, from_deg, target_deg, lowest_deg=axis.min)]
+        return [axis.travel_time_s(abs(end - start)) for start, end in itertools.pairwise(angles_deg)]
 
 
 class ScanTimer:
@@ -159,7 +176,8 @@ class ScanTimer:
     def _polarisation_change_s(self, bench: Bench) -> float:
         probe = bench.positioner.probe
         if probe is not None:
-            return self._moves.move_s([abs(probe.theta - probe.phi) / probe.speed], ["probe"])
+            at_theta, at_phi = {"probe": probe.theta}, {"probe": probe.phi}
+            return (self._moves.move_s(at_theta, at_phi) + self._moves.move_s(at_phi, at_theta)) / 2
         if self._timing.uses_switch:
             return step_time_s(bench, "switch", "settle")
         return 0.0

@@ -5,10 +5,12 @@ As is usual for these moves, a, b, c and so on are nodes, and a-b is the edge be
 
 import random
 from collections import deque
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from drivers.roles.positioner_settings import ramped_time_s
 from harness.sphere.directions import Floats, nearest
 
 _FORWARDS = 1
@@ -34,7 +36,9 @@ class Tour:
     Removing the extra node leaves an open path, so the search also chooses the path's ends.
     """
 
-    def __init__(self, times_s: Floats, order: list[int]) -> None:
+    def __init__(self, times_s: Floats, order: list[int], ramps_s: tuple[float, float]) -> None:
+        self._ramps_s = ramps_s
+        self._has_ramps = any(ramps_s)
         self._extra = len(times_s)
         self._theta_s: list[float] = times_s[:, 0].tolist()
         self._phi_s: list[float] = times_s[:, 1].tolist()
@@ -45,6 +49,8 @@ class Tour:
         self._neighbours: list[list[int]] = []
         for point, near in enumerate(nearest(times_s, times_s, _NEIGHBOURS_TRIED + 1, np.inf).tolist()):
             others = [other for other in near if other != point]
+            if self._has_ramps:
+                others.sort(key=partial(self._cost_s, point))
             self._neighbours.append([self._extra, *others])
         self._neighbours.append([])  # the extra node's
 
@@ -98,6 +104,9 @@ class Tour:
             return 0.0
         theta_s = abs(self._theta_s[a] - self._theta_s[b])
         phi_s = abs(self._phi_s[a] - self._phi_s[b])
+        if self._has_ramps:
+            theta_s = ramped_time_s(theta_s, self._ramps_s[0])
+            phi_s = ramped_time_s(phi_s, self._ramps_s[1])
         return theta_s if theta_s > phi_s else phi_s  # quicker than max(), in the innermost loop
 
     def _beside(self, node: int, way: int) -> int:

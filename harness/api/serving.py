@@ -22,6 +22,7 @@ _HEADER = "# Written by ota-harness sim. These addresses answer only while it ru
 _WAIT_KEYS = ("settle", "retune", "reading_time", "subframe_time", "poll")
 _KEYS_THAT_NAME_FILES = ("path_loss", "tester_path_loss", "generator", "simulation")
 _MAX_AXIS_SPEED_DEG_S = 1e6  # the most that a bench file accepts
+_MAX_AXIS_ACCELERATION_DEG_S2 = 1e6  # likewise
 
 
 @contextlib.contextmanager
@@ -115,6 +116,8 @@ def _redirect_entry(
     if isinstance(settings, PositionerSettings):
         for name, axis in settings.axes.items():
             entry[name] = {**entry[name], "speed": min(axis.speed * speed, _MAX_AXIS_SPEED_DEG_S)}
+            if axis.acceleration is not None:
+                entry[name]["acceleration"] = min(axis.acceleration * speed**2, _MAX_AXIS_ACCELERATION_DEG_S2)
         if not instrument.driver.needs_resource:
             for names in _axes_by_port(settings):
                 resource = next(unused_resources)

@@ -31,6 +31,7 @@ class Axis:
         self.mechanics = mechanics or SimulatedAxisSettings()
         self.on_same_controller = [self]  # the axes that a reset strikes together
         self._clock = clock
+        self._acceleration = self.mechanics.acceleration or settings.acceleration
         nearest_to_zero_deg = min(max(0.0, settings.min), settings.max)
         self._motor_deg = nearest_to_zero_deg
         self._table_deg = nearest_to_zero_deg
@@ -132,7 +133,7 @@ class Axis:
         end_deg = self._motor_deg if fault in ("stall", "limit") else self._within_end_stops(wanted_deg)
         self._stalled = fault == "stall"
         self._will_hit_limit = not self._stalled and end_deg != wanted_deg
-        drive = Leg.powered(self._motor_deg, end_deg, self.settings.speed, self.mechanics.acceleration)
+        drive = Leg.powered(self._motor_deg, end_deg, self.settings.speed, self._acceleration)
         self._follow([drive, *self._coast_after(drive)])
 
         if fault == "reset" and self.mechanics.reset_at < 1:
@@ -148,7 +149,7 @@ class Axis:
             return
         leg = self._legs[0]
         speed = leg.speed_at(self._clock.now() - self._leg_began_at_s)
-        acceleration = self.mechanics.acceleration
+        acceleration = self._acceleration
         self._follow([])
         if acceleration is not None and speed > 0:
             braking_s = speed / acceleration
