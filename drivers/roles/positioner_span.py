@@ -26,9 +26,13 @@ class Span(NamedTuple):
         """Whether it runs from 0 to about 360, so that a read-back of 359.9 could mean either end."""
         return self.low_deg <= 0 and self.high_deg >= 360 - _MARGIN_DEG
 
+    def holds(self, angle_deg: float, margin_deg: float = 0.0) -> bool:
+        """Whether an angle is in the span, or within a margin of it."""
+        return self.low_deg - margin_deg <= angle_deg <= self.high_deg + margin_deg
+
     def allows(self, angle_deg: float) -> bool:
         """Whether an angle is in the span, or only a little outside it."""
-        return self.low_deg - _MARGIN_DEG <= angle_deg <= self.high_deg + _MARGIN_DEG
+        return self.holds(angle_deg, _MARGIN_DEG)
 
     def unwrap(self, shown_deg: float, near_deg: float) -> float | None:
         """Add whole turns to a read-back to bring it into the span, or return None if none do.
