@@ -96,6 +96,7 @@ class PlaceGuard:
         for axis, left_at_deg in (axis_angles(self._station.bench, history.last_direction) or {}).items():
             if not positioner.reads_back(axis):
                 continue
+            positioner.recall(axis, left_at_deg)
             angle_deg = self._station.attempt(partial(positioner.angle, axis))
             if abs(math.remainder(angle_deg - left_at_deg, 360)) > tolerance_deg:
                 has_moved = True

@@ -31,5 +31,6 @@ def test_a_target_on_a_limit_is_allowed(target_deg):
         ("1A:*OPC?", "1"),
         ("1A:ERR?", "0"),
         ("1A:CP?", f"{target_deg}.0 DEGREES"),
+        ("1A:CP?", f"{target_deg}.0 DEGREES"),  # after settling
     )
     assert moved == {"theta": target_deg}

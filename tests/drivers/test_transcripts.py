@@ -35,6 +35,8 @@ def test_emcenter():
         ("1A:*OPC?", "1"),
         ("1A:ERR?", "0"),
         ("1A:CP?", "15.1 DEGREES"),
+        ("1A:CP?", "15.1 DEGREES"),  # both again, after settling
+        ("1B:CP?", "344.9 DEGREES"),
     )
     assert moved == {"theta": 15.1, "phi": 344.9}
     with pytest.raises(InstrumentFault, match="hard limit"):
@@ -52,7 +54,8 @@ def test_a_table_just_short_of_zero_is_not_wound_a_turn():
         ("1B:*OPC?", "1"),
         ("1B:ERR?", "0"),
     )
-    assert script.expect(lambda: driver.move({"phi": 15}), *steps, ("1B:CP?", "15.0 DEGREES")) == {"phi": 15}
+    arrived = ("1B:CP?", "15.0 DEGREES")
+    assert script.expect(lambda: driver.move({"phi": 15}), *steps, arrived, arrived) == {"phi": 15}
     with pytest.raises(InstrumentFault, match="hard limit"):  # forgiven only before this run has moved it
         script.expect(driver.connect, ("*IDN?", "EMCenter"), ("1A:ERR?", "32"), ("1B:ERR?", "32"))
     with pytest.raises(InstrumentFault, match="settings lost"):
@@ -67,8 +70,10 @@ def test_a_plain_table_comes_back_from_360():
         ("1B:*OPC?", "1"),
         ("1B:ERR?", "0"),
         ("1B:CP?", "-0.1 DEGREES"),
+        ("1B:TYP?", "TT NRM NONCONT"),
+        ("1B:CP?", "-0.1 DEGREES"),
     )
-    moved = script.expect(lambda: driver.move({"phi": 0}), *steps, ("1B:TYP?", "TT NRM NONCONT"))
+    moved = script.expect(lambda: driver.move({"phi": 0}), *steps)
     assert moved == {"phi": -0.1}
 
 
