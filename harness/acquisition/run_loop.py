@@ -7,6 +7,7 @@ from harness.acquisition.methods import method_of_scan
 from harness.acquisition.methods.method import OpenBench, Sampler, Stop
 from harness.acquisition.place_guard import PlaceGuard
 from harness.acquisition.progress import Progress, ProgressEstimator
+from harness.acquisition.reach import check_controller_limits
 from harness.acquisition.rechecks import recheck_outliers
 from harness.acquisition.reference import ReferenceWatch
 from harness.acquisition.schedule import Schedule
@@ -50,6 +51,7 @@ class RunLoop:
         self._station.connect_all()  # every instrument answers before anything moves
         self._show_progress()
         unfinished = [one for one in self._schedules if one.scan not in self._history.finished_scans]
+        check_controller_limits(self._station, self._plan, [schedule.scan for schedule in unfinished])
         for schedule in unfinished:
             self._run_scan(schedule, accept_drift, is_first_of_session=schedule is unfinished[0])
         for problem in self._station.park():

@@ -4,6 +4,7 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from harness.acquisition.reach import planned_directions
 from harness.analysis.doubts.journal import describe_edits
 from harness.analysis.outcome import Outcome
 from harness.api.bench_session import OpenRun, RunOptions, analyse_and_save, open_connection, run_session
@@ -11,6 +12,7 @@ from harness.api.preparing import bench_path
 from harness.api.saving import keep_results
 from harness.config.bench import Bench, read_bench
 from harness.config.document import raise_input_errors, read_document
+from harness.config.geometry import axis_angles, describe_reach
 from harness.errors import InputError, resume_command
 from harness.report.stored_results import read_stored_result
 from harness.runfolder.folder import BENCH, PLAN, check_is_run, check_unchanged, locked, open_run
@@ -56,6 +58,8 @@ _KEYS_THAT_MAY_CHANGE = {
     "attenuation",
     "reference_level",
 }
+# The same for an axis of the positioner. Its limits must still hold the run's points.
+_AXIS_KEYS_THAT_MAY_CHANGE = {"min", "max", "acceleration", "resolution", "backlash", "continuous"}
 
 
 def resume_run(
@@ -143,7 +147,20 @@ def _read_same_bench(run: OpenRun, bench_name: str | Path | None) -> Bench:
         cause = "this has changed since the run began; only addresses, timing and the like may"
         bench.document.add_error(place, cause)
     raise_input_errors(bench.document)
+    _check_points_are_in_reach(run.plan, bench)
     return bench
+
+
+def _check_points_are_in_reach(plan: ResolvedPlan, bench: Bench) -> None:
+    """Refuses limits that leave out a point of the run. Even one that is done may be measured again."""
+    for theta_deg, phi_deg in planned_directions(plan, range(len(plan.scans))):
+        if axis_angles(bench, (theta_deg, phi_deg)) is None:
+            cause = (
+                f"the run needs theta {theta_deg:g}, phi {phi_deg:g}, which is now out of reach. "
+                f"{describe_reach(bench)}. Widen the limits, or start a new run"
+            )
+            bench.document.add_error(("positioner",), cause)
+            raise_input_errors(bench.document)
 
 
 def _first_forbidden_change(before: Any, after: Any, place: tuple[str, ...] = ()) -> tuple[str, ...] | None:
@@ -151,7 +168,8 @@ def _first_forbidden_change(before: Any, after: Any, place: tuple[str, ...] = ()
     if not (isinstance(before, dict) and isinstance(after, dict)):
         return None if before == after else place
     for key in before | after:
-        if key in _KEYS_THAT_MAY_CHANGE:
+        is_of_axis = len(place) == 2 and place[0] == "positioner"
+        if key in _KEYS_THAT_MAY_CHANGE or (is_of_axis and key in _AXIS_KEYS_THAT_MAY_CHANGE):
             continue
         changed_place = _first_forbidden_change(before.get(key), after.get(key), (*place, key))
         if changed_place is not None:
