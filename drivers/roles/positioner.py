@@ -3,7 +3,6 @@
 The `Tracker` knows where the axes are, and the `Mover` brings them to their targets.
 """
 
-import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, TypeVar
@@ -89,12 +88,16 @@ class Positioner(Driver[PositionerSettingsT]):
     @classmethod
     def move_time_s(cls, settings: Any, travel_s: float, axes_moved: int) -> float:
         """Estimate how long a move takes, with polling but without settling."""
-        polls = 0.5  # on average, an arrival is noticed half a poll late
-        if not settings.has_busy_flag:
-            # Each read-back must then hold: for one poll, or longer if it is coarse.
-            hold_s = max(step_time_s(axis, axis.resolution or 0.0) for axis in settings.axes.values())
-            polls += axes_moved * (max(1, math.ceil(hold_s / settings.poll)) if settings.poll else 1)
-        return travel_s + polls * float(settings.poll)
+        poll_s: float = settings.poll
+        time_s = travel_s + poll_s / 2  # on average, an arrival is noticed half a poll late
+        if settings.has_busy_flag:
+            return time_s
+        # Each read-back must then hold for a poll, or longer if it is coarse. But a coarse one shows its
+        # last value while the axis still has half a step to go.
+        coarsest = max(settings.axes.values(), key=lambda axis: step_time_s(axis, axis.resolution or 0.0))
+        step_deg = coarsest.resolution or 0.0
+        hold_s = max(poll_s, step_time_s(coarsest, step_deg))
+        return time_s + axes_moved * hold_s - float(coarsest.travel_time_s(step_deg)) / 2
 
     # What a driver may use.
 
