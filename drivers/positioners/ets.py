@@ -15,7 +15,7 @@ from drivers.emcenter_chassis import (
 )
 from drivers.faults import InstrumentFault, PositionLost
 from drivers.link import NUMBER, Framing, Link
-from drivers.positioners.optional_queries import OptionalQueries, record_limits
+from drivers.positioners.optional_queries import OptionalQueries
 from drivers.roles import Positioner, PositionerSettings
 from drivers.roles.positioner import PositionerSettingsT
 from drivers.roles.positioner_settings import AddressForm
@@ -104,7 +104,6 @@ class _EtsPositioner(Positioner[PositionerSettingsT]):
         high_deg = self._read_setting(axis, "WL?", _POSITION_REPLY)  # the clockwise limit
         if high_deg is None:
             return None
-        record_limits(self, axis, low_deg, high_deg)
         if "CONT" in self._kind_of(axis) and high_deg - low_deg >= _WHOLE_TURN_DEG:
             high_deg = max(high_deg, low_deg + 360)
         return low_deg, high_deg

@@ -9,7 +9,7 @@ from pydantic import Field
 from drivers.context import Context
 from drivers.faults import BadReply, InstrumentFault, LinkFault, PositionLost
 from drivers.link import NUMBER, Framing, is_socket
-from drivers.positioners.optional_queries import OptionalQueries, record_limits
+from drivers.positioners.optional_queries import OptionalQueries
 from drivers.roles import Positioner, PositionerSettings
 from drivers.roles.positioner_settings import AddressForm
 from drivers.settings import Choice
@@ -90,7 +90,6 @@ class Ncd(Positioner[NcdSettings]):
         high_deg = self._read_setting(axis, "WL")  # the clockwise limit
         if low_deg is None or high_deg is None:
             return None
-        record_limits(self, axis, low_deg, high_deg)
         return low_deg, high_deg
 
     def seek(self, axis: str, target_deg: float, from_deg: float) -> None:

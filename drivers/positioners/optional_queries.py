@@ -35,8 +35,3 @@ class OptionalQueries:
             self._lacking.add((link, command))
             positioner.record("query not answered", command)
         return found
-
-
-def record_limits(positioner: Positioner[Any], axis: str, low_deg: float, high_deg: float) -> None:
-    """Keep a controller's own limits for the report."""
-    positioner.record(f"{axis} limits", f"{low_deg:g} to {high_deg:g} degrees")

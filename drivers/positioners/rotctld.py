@@ -10,7 +10,7 @@ from drivers.context import Context
 from drivers.faults import InstrumentFault
 from drivers.link import NUMBER
 from drivers.positioners.hamlib_errors import hamlib_error
-from drivers.positioners.optional_queries import OptionalQueries, record_limits
+from drivers.positioners.optional_queries import OptionalQueries
 from drivers.roles import AxisSettings, Positioner, PositionerSettings
 
 _POSITION_QUERY = ";p"  # the semicolon puts the whole reply on one line
@@ -99,7 +99,6 @@ class Rotctld(Positioner[RotctldSettings]):
         if motor == "azimuth" and self._is_gs232 and low_deg < 0:
             self.record("negative azimuths", "not used, because a GS-232 would turn to 360 degrees more")
             low_deg = 0.0
-        record_limits(self, axis, low_deg, high_deg)
         return low_deg, high_deg
 
     def start(self, targets_deg: Mapping[str, float], from_deg: Mapping[str, float]) -> None:

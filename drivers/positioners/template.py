@@ -5,7 +5,6 @@ import re
 from drivers.context import Context
 from drivers.faults import PositionLost
 from drivers.placeholders import answer_pattern, fill, reply_pattern
-from drivers.positioners.optional_queries import record_limits
 from drivers.positioners.template_settings import TemplatePositionerSettings
 from drivers.roles import Positioner
 from drivers.template_base import TemplateDriver
@@ -51,7 +50,6 @@ class TemplatePositioner(TemplateDriver[TemplatePositionerSettings], Positioner[
             return None
         low_deg = self._query_degrees(axis, settings.low_limit, settings.limit_reply)
         high_deg = self._query_degrees(axis, settings.high_limit, settings.limit_reply)
-        record_limits(self, axis, low_deg, high_deg)
         return low_deg, high_deg
 
     def _select(self, axis: str) -> None:

@@ -5,7 +5,8 @@ import pytest
 from drivers.faults import InstrumentFault, LinkFault, PositionLost, TransientFault
 from harness.errors import BenchError
 from harness.testing import scripted
-from tests.support import COARSE, TILTED_DIPOLE, instrument, positioner
+from tests.drivers.other_controllers import ZABER
+from tests.support import COARSE, TILTED_DIPOLE, instrument, positioner, socket_at
 
 NCD_IDENTITY = "maturo,NCD,1"
 EMCENTER_IDENTITY = ("*IDN?", "ETS-Lindgren EMCenter version 4.3.4")
@@ -51,6 +52,13 @@ def test_lost_power_is_read_before_the_bus_is_cleared():
     script.expect(driver.identify, ("*IDN?", NCD_IDENTITY, "E - P"))  # the second reply is left waiting
     with pytest.raises(PositionLost):
         script.expect(driver.identify)
+
+
+@pytest.mark.parametrize("driver", ["ets-emcenter", "ets-2090", "maturo-ncd", "rotctld", "template"])
+def test_a_controllers_own_limit_stops_the_run_before_it_moves(lab, driver):
+    keys = ZABER | {"resource": socket_at(10)} if driver == "template" else positioner(driver)
+    with pytest.raises(BenchError, match=r"theta axis must reach 0 to 180 degrees, .* allows only 0 to 90"):
+        lab.run({"grid": COARSE}, positioner=keys, simulation={"positioner": {"theta": {"max": 90}}})
 
 
 def test_each_controller_gives_its_limits():
