@@ -12,11 +12,14 @@ class TemplateController:
     def __init__(self, model: PositionerModel) -> None:
         self._model = model
         self._settings: TemplatePositionerSettings = model.settings
-        # A lone axis is never named, and it need not be theta.
-        model.axis = model.chamber.axes[next(iter(self._settings.axes))]
 
     def move(self, units: str) -> None:
-        self._model.set_target(str(float(units) / self._settings.scale_of(self._selected_name)))
+        """Start the selected axis. A continuous table takes the shortest way round."""
+        axis = self._model.axis
+        target_deg = float(units) / self._settings.scale_of(self._selected_name)
+        if axis.settings.continuous:
+            target_deg -= 360 * round((target_deg - axis.shown_deg) / 360)
+        self._model.set_target(str(target_deg))
 
     def position(self) -> str:
         """The selected axis's angle; or, if the query names no axis, one reply that holds them all."""
@@ -25,6 +28,8 @@ class TemplateController:
         units_by_form = {}
         for name in names:
             shown_deg = round(self._model.chamber.axes[name].shown_deg, 2)
+            if settings.axes[name].continuous:
+                shown_deg %= 360
             units_by_form[settings.position_reply_of(name)] = shown_deg * settings.scale_of(name)
         return self._reply(units_by_form)
 

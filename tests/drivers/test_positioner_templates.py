@@ -44,6 +44,13 @@ def test_the_same_keys_dry_run(lab, keys):
     assert result.value == pytest.approx(TILTED_DIPOLE["trp"], abs=1e-3)
 
 
+def test_a_continuous_table_dry_runs(lab):
+    """The simulated table shows -45 as 315, and takes the shortest way round."""
+    phi = INNCO["phi"] | {"min": -180, "max": 180, "continuous": True}
+    result = lab.one({"grid": COARSE}, positioner=INNCO | ADDRESS | {"phi": phi})
+    assert result.value == pytest.approx(TILTED_DIPOLE["trp"], abs=1e-3)
+
+
 def test_a_simulated_reset_is_reported_in_the_templates_words(lab):
     simulation = {"faults": [{"instrument": "positioner", "kind": "reset", "after": 0}]}
     with pytest.raises(BenchError, match="reports that it has lost its zero"):
