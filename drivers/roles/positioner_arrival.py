@@ -38,7 +38,6 @@ class _Progress:
     advanced_at_s: float
     next_check_at_s: float  # when to read its angle again
     watch_zero_at_s: float  # the same, but sooner, while a reset could pass for a part of the move
-    was_busy: bool = False
 
 
 class ArrivalWatch:
@@ -149,7 +148,6 @@ class ArrivalWatch:
         axis = travel.axis
         progress = self._under_way[axis]
         moving = self._positioner.is_moving(axis)
-        progress.was_busy |= moving
         now_s = self._clock.now()
         if moving and now_s < min(progress.next_check_at_s, progress.watch_zero_at_s):
             return None
@@ -193,8 +191,7 @@ class ArrivalWatch:
         self._positioner.check_axis(travel.axis)
         for axis in [*self._tracker.reached_targets_deg, *self._under_way]:
             self._positioner.angle(axis)  # raises if another axis has fallen to 0 too
-        was_driven = self._settings.has_busy_flag and self._under_way[travel.axis].was_busy
-        if was_driven or not shows_zero(travel.from_deg):
+        if not shows_zero(travel.from_deg):  # one that never left 0 is only blocked
             what_it_did = f"set off for {travel.target_deg:g} degrees, and then stood idle at 0"
             raise self._tracker.lost_zero(travel.axis, what_it_did)
 

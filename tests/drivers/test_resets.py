@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from drivers.faults import Displaced, LinkFault, PositionLost
+from drivers.faults import Displaced, InstrumentFault, LinkFault, PositionLost
 from tests.drivers.bare_positioner import BarePositioner
 
 BOTH_SIDES = {"min": -180, "max": 180}
@@ -30,6 +30,17 @@ def test_a_reset_just_short_of_a_whole_turn_is_no_near_miss():
     driver.faults = ["reset"]
     with pytest.raises(PositionLost):
         driver.go(358)
+
+
+def test_an_axis_that_is_blocked_at_zero_has_only_stalled():
+    class BusyForAWhile(BarePositioner):
+        def is_moving(self, axis):
+            return self.table.since_start_s < 0.5
+
+    driver = BusyForAWhile()
+    driver.faults = ["limit"]
+    with pytest.raises(InstrumentFault, match="stalled"):
+        driver.go(30)
 
 
 class LosesItsLink(BarePositioner):
