@@ -32,6 +32,7 @@ _SHORTEST_MOVE_S = 0.5  # the NCD manual: even a move to the present position is
 # A judgement, for estimates: the write pauses that a move adds to its travel time.
 _PAUSES_PER_AXIS = 1.5
 _PAUSES_PER_MOVE = 1.5
+_PAUSES_PER_FURTHER_AXIS = 2  # the axes are selected again to be read after settling
 
 
 class NcdSettings(PositionerSettings):
@@ -66,6 +67,7 @@ class Ncd(Positioner[NcdSettings]):
         moving_s = max(super().move_time_s(settings, travel_s, axes_moved), _SHORTEST_MOVE_S)
         pause_s = cls.framing(settings).overridden_by(settings).write_pause_s
         pauses = _PAUSES_PER_AXIS * axes_moved + _PAUSES_PER_MOVE
+        pauses += _PAUSES_PER_FURTHER_AXIS * (axes_moved - 1)
         return moving_s + pause_s * pauses
 
     def identify(self) -> str:
