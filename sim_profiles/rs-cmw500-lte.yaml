@@ -13,12 +13,12 @@ devices:
     dialogues:
       - {q: "*IDN?", r: "Rohde&Schwarz,CMW,simulated,4.0.20"}
       - {q: "*CLS", action: clear_errors}
-      - {q: "*OPC?", r: "1"}
       - {q: "ROUT:LTE:SIGN1?", r: "SCEL,\"\",RF1C,RX1,RF1C,TX1"}
       - {q: "CALL:LTE:SIGN1:PSW:ACT CONN", action: connect}
       - {q: "ABOR:LTE:SIGN1:EBL"}
       - {q: "INIT:LTE:SIGN1:EBL", action: start}
     properties:
+      operation_complete: {default: "1", getter: {q: "*OPC?", r: "{}"}}
       level:
         default: "-85"
         getter: {q: "CONF:LTE:SIGN1:DL:PCC:RSEP:LEV?", r: "{}"}

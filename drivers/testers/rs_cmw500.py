@@ -4,6 +4,7 @@ import re
 
 from pydantic import Field
 
+from drivers.link import OPERATION_COMPLETE
 from drivers.roles import TesterSettings
 from drivers.roles.tester import CALL_STATE_POLL_S
 from drivers.settings import Count
@@ -156,11 +157,12 @@ class Cmw500Lte(RsTester[CmwSettings]):
 
     def _measure_throughput_percent(self, subframes: int) -> float:
         lte = self._lte
-        # Abort first, so that the last measurement's RDY cannot be taken for this one's.
+        # Abort first, and await the start, so that the last measurement's RDY is not taken for this one's.
         self.link.configure(
             if_supported=[f"ABOR:{lte}:EBL"], commands=[self._change("EBL:SFR", str(subframes))]
         )
         self.link.write(f"INIT:{lte}:EBL")
+        self.link.match("*OPC?", OPERATION_COMPLETE, self.measurement_limit_s(subframes))
         self._wait_for_result(f"FETC:{lte}:EBL:STAT?", subframes)
         fields = self._fetch_result(f"FETC:{lte}:EBL:PCC:REL?")
         if len(fields) != len(_RESULT_FIELDS):

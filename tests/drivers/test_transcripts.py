@@ -3,7 +3,7 @@
 import pytest
 
 from drivers.faults import BadReply, CallDropped, InstrumentFault, Overload
-from tests.drivers.script import NO_ERROR, scripted
+from harness.testing import NO_ERROR, scripted
 from tests.support import instrument, positioner
 
 
@@ -255,6 +255,7 @@ def test_cmw():
         "CONF:LTE:SIGN1:EBL:SFR 200",
         NO_ERROR,
         "INIT:LTE:SIGN1:EBL",
+        ("*OPC?", "1"),
         ("FETC:LTE:SIGN1:EBL:STAT?", "RUN"),
         ("FETC:LTE:SIGN1:EBL:STAT?", "RDY"),
     )

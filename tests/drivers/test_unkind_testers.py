@@ -53,8 +53,9 @@ def benches(monkeypatch):
     return built
 
 
-def test_a_result_that_lags_is_not_taken_for_the_new_one(lab):
-    assert_true_trs(run_with(lab, TRS, CMX, {"start_delay": 0.05}))
+@pytest.mark.parametrize("tester", [CMW, CMX], ids=["cmw", "cmx"])
+def test_a_result_that_lags_is_not_taken_for_the_new_one(lab, tester):
+    assert_true_trs(run_with(lab, TRS, tester, {"start_delay": 0.05}))
 
 
 def test_reconnecting_does_not_starve_the_call(lab, monkeypatch):
