@@ -54,7 +54,7 @@ class Mover:
                 return
             paths_deg = {axis: self._path_deg(axis, angles_deg[axis], targets_deg[axis]) for axis in axes}
             fell_short = self._follow_paths(paths_deg, angles_deg, is_last_try=tries == _MOST_TRIES)
-            self._settle(axes, angles_deg)
+            self._settle(axes, angles_deg, missed_before=tries > 1)
             axes = [
                 axis
                 for axis in axes
@@ -128,8 +128,8 @@ class Mover:
         self._last_pace = watch.pace()
         return angles_deg
 
-    def _settle(self, axes: Iterable[str], angles_deg: dict[str, float]) -> None:
-        """Wait the bench's `settle`, and read the axes again. One that coasts is awaited."""
+    def _settle(self, axes: Iterable[str], angles_deg: dict[str, float], missed_before: bool) -> None:
+        """Wait the bench's `settle`, and read the axes again. One that coasts, or may do, is awaited."""
         self._clock.sleep(self._settings.settle)
         restless_axes = self._tracker.restless_axes
         for axis in axes:
@@ -138,7 +138,7 @@ class Mover:
                 angles_deg[axis] = self._positioner.angle(axis)
                 if abs(angles_deg[axis] - arrived_deg) > self._tracker.steadiness[axis].jitter_deg:
                     restless_axes.add(axis)
-            if axis in restless_axes:
+            if axis in restless_axes or missed_before:
                 angles_deg[axis] = self._await_rest(axis)
 
     def _await_rest(self, axis: str) -> float:
