@@ -5,7 +5,7 @@ import math
 import pytest
 
 from drivers.faults import InstrumentFault
-from tests.drivers.script import scripted
+from harness.testing import scripted
 from tests.support import positioner
 
 LIMITS = {"min": 10, "max": 170}

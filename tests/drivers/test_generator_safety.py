@@ -5,8 +5,8 @@ import math
 import pytest
 
 from drivers.faults import BadReply
+from harness.testing import NO_ERROR, scripted
 from tests.drivers.rf_bench import simulated
-from tests.drivers.script import NO_ERROR, scripted
 from tests.support import instrument
 
 GENERATOR = instrument("scpi-generator", level=-30, retune=0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from drivers.faults import LinkFault
-from tests.drivers.script import NO_ERROR
+from harness.testing import NO_ERROR
 from tests.drivers.test_timeouts import SILENCE, timing_out
 from tests.support import BENCH
 

@@ -6,7 +6,7 @@ import pytest
 
 from drivers.faults import BadReply, LinkFault
 from drivers.read_back import Mode, Need, Quantity, ReadBack
-from tests.drivers.script import NO_ERROR
+from harness.testing import NO_ERROR
 from tests.drivers.test_timeouts import timing_out
 from tests.support import BENCH
 

@@ -3,8 +3,8 @@
 import pytest
 
 from drivers.faults import BadReply
+from harness.testing import scripted
 from tests.drivers.rf_bench import simulated
-from tests.drivers.script import scripted
 from tests.support import BENCH
 
 SWITCH = BENCH["switch"] | {"settle": 0}

@@ -7,7 +7,7 @@ from pyvisa.constants import StatusCode
 import harness
 from drivers.faults import LinkFault
 from harness.simulation.instrument import Instrument
-from tests.drivers.script import NO_ERROR, scripted
+from harness.testing import NO_ERROR, scripted
 from tests.support import BENCH, COARSE, TEMPLATES, positioner
 
 DEADLOCK = ("SYST:ERR?", '-214,"Trigger deadlock"')
