@@ -11,6 +11,7 @@ from drivers.settings import Count
 from drivers.testers.rs_base import RsTester
 from drivers.testers.rs_results import split_fields
 
+_FULL_POWER_WAIT_S = 0.5  # a judgement: power control takes some frames, and no query says when it is done
 # Packet-switched states, in their short forms. Here CONN means only "connecting".
 _CALL_STATE_REPLY = "[A-Z]{2,12}"
 _ATTACHED = "ATT"
@@ -150,10 +151,10 @@ class Cmw500Lte(RsTester[CmwSettings]):
             self.link.write(f"CALL:{self._lte}:PSW:ACT CONN")
 
     def command_full_power(self) -> None:
-        self.link.write_if_supported(
-            "*CLS"
-        )  # a page may have been refused, as the device connected by itself
+        # A page may have been refused, as the device connected by itself.
+        self.link.write_if_supported("*CLS")
         self.link.configure([self._change("UL:PCC:PUSC:TPC:SET", "MAXP")])
+        self.context.clock.sleep(_FULL_POWER_WAIT_S)
 
     def _measure_throughput_percent(self, subframes: int) -> float:
         lte = self._lte

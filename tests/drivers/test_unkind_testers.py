@@ -7,7 +7,7 @@ import pytest
 import harness
 from harness.simulation.assembly import SimulatedBench
 from harness.simulation.models import testers
-from tests.support import TEMPLATES, TESTER, TILTED_DIPOLE, instrument, journal, term
+from tests.support import COARSE, TEMPLATES, TESTER, TILTED_DIPOLE, instrument, journal, term
 
 CMX = instrument("rs-cmx500-nr", 13)
 both_testers = pytest.mark.parametrize("tester", [TESTER, CMX], ids=["cmw", "cmx"])
@@ -53,7 +53,7 @@ def benches(monkeypatch):
     return built
 
 
-@pytest.mark.parametrize("tester", [CMW, CMX], ids=["cmw", "cmx"])
+@pytest.mark.parametrize("tester", [TESTER, CMX], ids=["cmw", "cmx"])
 def test_a_result_that_lags_is_not_taken_for_the_new_one(lab, tester):
     assert_true_trs(run_with(lab, TRS, tester, {"start_delay": 0.05}))
 
@@ -209,3 +209,12 @@ def test_the_leak_at_a_stated_link_level_is_in_the_uncertainty(lab):
 def test_a_link_level_over_the_highest_is_refused(lab):
     with pytest.raises(harness.InputError, match="link_level must be from min_level to max_level"):
         run_with(lab, TRP, TESTER | {"link_level": -10}, {})
+
+
+def test_the_cmw_waits_for_full_power(lab):
+    """With no reference, the first reading follows the attach at once, with no move between them."""
+    plan = {"grid": COARSE, "reference": False, "route": "cut-by-cut"}
+    simulation = {"dut": TILTED_DIPOLE, "tester": {"power_delay": 0.3}}
+    assert lab.one(plan, tester=TESTER, dut="tester", simulation=simulation).value == pytest.approx(
+        20, abs=1e-4
+    )
