@@ -77,7 +77,7 @@ class Mover:
         reached_deg = self._tracker.reached_targets_deg.get(axis)
         if reached_deg == target_deg:  # then only if it has since been displaced
             return not self._tracker.steadiness[axis].agrees(from_deg, target_deg)
-        if abs(target_deg - from_deg) > SAME_TARGET_DEG:
+        if abs(target_deg - from_deg) > SAME_TARGET_DEG or self._tracker.was_cut_short(axis):
             return True
         if reached_deg is not None:
             return False

@@ -43,6 +43,10 @@ class Tracker:
         self._expected_spans[axis] = Span(target_deg, target_deg)
         self.zero_watches[axis].end()
 
+    def was_cut_short(self, axis: str) -> bool:
+        """Whether the axis was commanded, and a fault came before it had settled."""
+        return axis in self._expected_spans and axis not in self.reached_targets_deg
+
     def read_angle(self, axis: str) -> float:
         """See `Positioner.angle`."""
         shown_deg = self._positioner.read_angle(axis)
