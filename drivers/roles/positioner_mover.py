@@ -103,7 +103,7 @@ class Mover:
         fell_short = set()
         while paths_deg:
             travels = [Travel(axis, angles_deg[axis], path_deg[0]) for axis, path_deg in paths_deg.items()]
-            angles_deg.update(self._travel(travels, is_last_try))
+            angles_deg.update(self._travel(travels, angles_deg, is_last_try))
             for travel in travels:
                 axis = travel.axis
                 del paths_deg[axis][0]
@@ -114,15 +114,15 @@ class Mover:
                     fell_short.add(axis)
         return fell_short
 
-    def _travel(self, travels: list[Travel], is_last_try: bool) -> dict[str, float]:
+    def _travel(
+        self, travels: list[Travel], from_deg: Mapping[str, float], is_last_try: bool
+    ) -> dict[str, float]:
         """Command the axes once, and return their read-backs when they have stopped."""
         began_at_s = self._clock.now()
         for travel in travels:
             self._tracker.expect_travel(travel)
-        self._positioner.start(
-            {travel.axis: travel.target_deg for travel in travels},
-            {travel.axis: travel.from_deg for travel in travels},
-        )
+        # A controller with one command for all its axes also needs the angles of those that stay.
+        self._positioner.start({travel.axis: travel.target_deg for travel in travels}, dict(from_deg))
         watch = ArrivalWatch(self._positioner, self._tracker, travels, began_at_s, is_last_try)
         angles_deg = watch.wait(self._last_pace)
         self._last_pace = watch.pace()

@@ -10,7 +10,7 @@ from pydantic import Field
 from drivers.mistakes import DriverMistake
 from drivers.positioners.combined import CombinedPositioner, CombinedSettings
 from drivers.registry import DriverType, driver_names, find_driver
-from drivers.roles import GeneratorSettings, PositionerSettings
+from drivers.roles import GeneratorSettings, Positioner, PositionerSettings
 from drivers.settings import Choice, InstrumentSettings, Settings
 from harness.config.axis_controllers import axes_give, read_controllers
 from harness.config.document import Document, Place, read_document
@@ -202,7 +202,10 @@ def _axes_have_own_controllers(entry: dict[str, Any], document: Document) -> boo
     if not axes_give(entry, "resource"):
         return False
     driver = _read_driver("positioner", ("positioner",), entry, document)
-    return driver is not None and driver.needs_resource
+    if driver is None or not issubclass(driver, Positioner):
+        return False
+    has_links_of_its_own = driver.link_of is not Positioner.link_of
+    return driver.needs_resource and not has_links_of_its_own
 
 
 def _take_cable_loss_curve(bench: Bench, place: Place, entry: dict[str, Any]) -> dict[str, Any]:
