@@ -44,9 +44,8 @@ class TemplateDriver(Driver[TemplateSettingsT]):
 
     @classmethod
     def framing(cls, settings: Any) -> Framing:
-        return Framing(
-            open_wait_s=BOARD_START_UP_S
-        )  # it may be home-built, and would lose the first commands
+        # It may be home-built, and would lose the first commands.
+        return Framing(open_wait_s=BOARD_START_UP_S)
 
     def identify(self) -> str:
         if self.settings.identity:

@@ -306,8 +306,7 @@ class Grbl(Positioner[GrblSettings]):
             return ""
         if alarm := grbl.ALARM.fullmatch(line):
             meaning = grbl.ALARM_MEANINGS.get(int(alarm["code"]), "see its manual")
-            suspects = " or ".join(
-                f"the {axis} axis" for axis in self._jogged_axes
-            )  # GRBL does not say which
+            # GRBL does not say which axis it was.
+            suspects = " or ".join(f"the {axis} axis" for axis in self._jogged_axes)
             raise self._lose_zero(f"{suspects} put GRBL in alarm {alarm['code']} ({meaning})")
         return line

@@ -11,7 +11,6 @@ from harness.runfolder.seals import sealed_line
 from tests.support import COARSE, ROOT, Lab, journal
 
 READING = 30  # a line that holds a grid reading: the header, identities and first drift check come before
-IDENTITY = 3  # the first instrument's, after the header and the session's start
 
 
 @pytest.fixture(scope="module")
@@ -90,10 +89,11 @@ def test_an_edited_reading_is_a_doubt_in_every_output(lab, folder):
 
 
 def test_an_edit_that_touches_no_reading_is_a_warning(folder):
-    rewrite(folder, lambda records: records[IDENTITY - 1].update(identity="another"))
+    line = [record["event"] for record in journal(folder)].index("connected") + 1
+    rewrite(folder, lambda records: records[line - 1].update(identity="another"))
     (result,) = harness.reanalyse(folder, html=False).results
     assert result.verdict == "pass"
-    assert "line 3 was changed" in result.warnings[0]
+    assert f"line {line} was changed" in result.warnings[0]
 
 
 def test_resuming_seals_the_lines_of_the_first_release(lab):

@@ -64,7 +64,7 @@ def test_a_smooth_pattern_is_never_flagged(size, step_deg):
     total = integrate(TwoElements(), constant_step(step_deg), size)
     assert total.sampling_db <= 0.02
     assert not total.undersampled
-    assert ("assumed" in total.uncertainty.terms[0].note) == (size is None)
+    assert ("unknown size" in total.uncertainty.terms[0].note) == (size is None)
 
 
 @pytest.mark.parametrize("size", [None, 0.5])
