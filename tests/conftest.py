@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import Lab
+from tests.support import BENCH, TESTER, Lab
 
 settings.register_profile(
     "seeded",
@@ -17,10 +17,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+class QuickLab(Lab):
+    """Its usual positioner and tester are polled seldom, since polls take most of a dry run's time."""
+
+    def bench(self, **changes):
+        changes.setdefault("positioner", BENCH["positioner"] | {"poll": 0.2})
+        if changes.get("tester") == TESTER:
+            changes["tester"] = TESTER | {"subframe_time": 0.0001}
+        return super().bench(**changes)
+
+
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return Lab(tmp_path)
+    return QuickLab(tmp_path)
 
 
 @pytest.fixture

@@ -1,7 +1,9 @@
 """What an instrument says that it is set to reaches the journal and the report."""
 
 from drivers.receivers.keysight_power_meter import KeysightPowerMeter
-from tests.support import COARSE, journal
+from tests.support import journal
+
+CUT = {"theta": 90, "step": 90}
 
 
 def test_each_distinct_value_is_kept_once(lab, monkeypatch):
@@ -12,7 +14,7 @@ def test_each_distinct_value_is_kept_once(lab, monkeypatch):
         meter.record("range", "<upper>" if frequency_hz > 2.5e9 else "lower")
 
     monkeypatch.setattr(KeysightPowerMeter, "tune", tune)
-    run = lab.run({"grid": COARSE, "frequencies": ["2 GHz", "3 GHz"]}, html=True)
+    run = lab.run({"measure": "cut", "grid": None, "cut": CUT, "frequencies": ["2 GHz", "3 GHz"]}, html=True)
     ranges = [record for record in journal(run.folder, "setting") if record["setting"] == "range"]
     assert [(one["instrument"], one["value"]) for one in ranges] == [
         ("receiver", "lower"),

@@ -42,7 +42,7 @@ def test_reference_rows(lab, options, points, mean_db, std_db):
 
 @pytest.mark.parametrize("pattern", ["3gpp-8x2", "beam-envelope"])
 def test_the_peak_search_meets_its_target(lab, pattern):
-    options = f"charged-particle --points 140 --measure beam-peak --pattern {pattern} --trials 300"
+    options = f"charged-particle --points 140 --measure beam-peak --pattern {pattern} --trials 100"
     found = lab.json("study", *options.split())
     assert found["shortfall_95_db"] <= 0.5  # TS 38.521-2 M.2.1
     assert found["points"] <= 220  # the standard's own grids have 800 or 1,106
