@@ -40,8 +40,7 @@ def stopped(lab):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_soak_sample(tmp_path, seed):
-    soaked = soak_once(tmp_path, seed)
-    assert soaked.found == soaked.fault_free
+    assert soak_once(tmp_path, seed).problems == []
 
 
 def test_a_lasting_overload_makes_the_bench_safe(lab):
