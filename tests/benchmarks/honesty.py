@@ -239,7 +239,8 @@ def show_false_alarms(label, sound):
     print(f"{label}: {doubted} of {len(sound)} ({doubted / max(len(sound), 1):.1%})")
 
 
-def main(runs=2000, first_seed=0):
+def main(runs=2000, first_seed=1000):
+    """The seeds under 1000 served to tune the doubts."""
     trials = []
     for one in on_every_core(trial, range(first_seed, first_seed + runs)):
         trials.append(one)
