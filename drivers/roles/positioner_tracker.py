@@ -150,7 +150,7 @@ class Tracker:
             f"the {axis} axis is at {shown_deg:g} degrees, and should be at {self._span_of(axis)}; "
             "check its direction and its zero"
         )
-        return self._positioner.link_of(axis).fault(cause, InstrumentFault)
+        return self._positioner.link_of(axis).fault(cause, PositionLost)
 
     def _left_its_place(self, axis: str, shown_deg: float, has_lost_zero: bool) -> InstrumentFault:
         """The fault of an axis that was in place and is not. Where the axes should be is forgotten."""

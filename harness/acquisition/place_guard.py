@@ -20,6 +20,11 @@ from harness.sphere.directions import Direction
 _MOST_DISPLACEMENTS = 3  # a judgement: so many with no new value between them, and the axis will not stay
 
 
+def _is_blocked_axis(fault: InstrumentFault) -> bool:
+    """Whether the positioner stalled or hit a limit. A link that has run out of retries has a cause."""
+    return type(fault) is InstrumentFault and fault.instrument == "positioner" and fault.__cause__ is None
+
+
 class PlaceGuard:
     """Guards one scan in one session. With `accept_drift`, a pattern that has turned does not stop it."""
 
@@ -130,7 +135,13 @@ class PlaceGuard:
     # The zero
 
     def _check_zero(self) -> None:
-        check = check_zero(self._sampler, self._station.bench, self._suspected_shifts_deg)
+        try:
+            check = check_zero(self._sampler, self._station.bench, self._suspected_shifts_deg)
+        except InstrumentFault as fault:
+            if self._suspected_shifts_deg and _is_blocked_axis(fault):
+                cause = f"{fault.cause}. It showed 0 on resuming, so it may have lost its zero"
+                raise PositionLost("positioner", cause) from fault
+            raise
         self._sampler.confirm_in_place()
         if check.outcome is ZeroOutcome.TURNED and self._accept_drift:
             check = ZeroCheck(check.scan, ZeroOutcome.ACCEPTED, check.disagreement_db)

@@ -8,6 +8,8 @@ import signal
 import pytest
 
 import harness
+from drivers import InstrumentFault
+from drivers.positioners.ets import EmCenter
 from harness.simulation.clock import VirtualClock
 from tests.drivers.socket_chamber import SocketChamber
 from tests.support import COARSE, LOPSIDED_DBM, doubts, journal, lopsided_mw
@@ -142,6 +144,17 @@ def test_a_reset_between_sessions_is_found_within_the_limits(lab, chamber):
     (result,) = harness.resume(folder, accept_drift=True, html=False).results
     assert "lost its zero" in doubts(result)["position-lost"]
     assert result.verdict == "inconclusive"
+
+
+def test_an_axis_that_is_blocked_after_a_suspected_reset_needs_homing(lab, chamber, monkeypatch):
+    def hit_the_end_stop(positioner, axis):
+        raise InstrumentFault("positioner", f"the {axis} axis hit a hard limit")
+
+    folder = stop_at_90_90(lab, chamber, meter_fails).folder
+    chamber.reset()
+    monkeypatch.setattr(EmCenter, "check_axis", hit_the_end_stop)
+    with pytest.raises(harness.BenchError, match=r"(?s)hard limit.*may have lost its zero.*--rehomed"):
+        harness.resume(folder, html=False)
 
 
 def test_a_positioner_that_was_homed_between_sessions_goes_on(lab, chamber, undisturbed_dbm):

@@ -101,6 +101,8 @@ def _is_true_cause(message, drawn, witness):
     faults = drawn.bench["simulation"]["faults"]
     if "a limit switch was hit" in message:  # GRBL then stops dead, and loses its steps
         return any(fault["kind"] == "limit" for fault in faults)
+    if "so it may have lost its zero" in message and not witness.controller_was_reset:
+        return any(fault["kind"] in ("stall", "limit") for fault in faults)  # which the message names first
     if _speaks_of_the_zero(message):
         return witness.controller_was_reset
     faulty = {fault["instrument"] for fault in faults}
