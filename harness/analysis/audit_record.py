@@ -37,7 +37,7 @@ def _setting_rows(history: History) -> Rows:
         if len(values) > _MAX_VALUES:
             values[_MAX_VALUES:] = [f"and {len(values) - _MAX_VALUES} more in journal.jsonl"]
         rows.append((f"{instrument}: {setting}", "; ".join(values)))
-    return rows
+    return sorted(rows)
 
 
 def _loss_range(curve: Curve, frequencies_hz: tuple[float, ...], unit: str = "dB") -> str:

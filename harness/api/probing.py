@@ -57,7 +57,7 @@ def _probe_instrument(
 
     def keep_line(record: StationRecord) -> None:
         if isinstance(record, Connected):
-            lines.append(record.identity)
+            lines.insert(0, record.identity)  # ahead of the settings that connecting has read
         elif isinstance(record, SettingRead):
             lines.append(f"{record.setting}: {record.value}")
         elif isinstance(record, Note):

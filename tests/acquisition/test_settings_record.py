@@ -21,3 +21,10 @@ def test_each_distinct_value_is_kept_once(lab, monkeypatch):
         ("receiver", "<upper>"),
     ]
     assert "lower; &lt;upper&gt;" in (run.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_probe_gives_the_identity_first_and_then_the_settings(lab):
+    output = lab.cli("probe", lab.bench(), "--simulate").stdout
+    identity, *settings = output.partition("receiver: ok")[2].strip().splitlines()
+    assert identity.startswith("Keysight")
+    assert "  unit: W" in settings
