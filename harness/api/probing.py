@@ -53,7 +53,7 @@ def probe(
 def _probe_instrument(
     bench: Bench, connection: Connection, name: str, frequency_hz: float, move: bool
 ) -> Finding:
-    lines = []
+    lines: list[str] = []
 
     def keep_line(record: StationRecord) -> None:
         if isinstance(record, Connected):
