@@ -5,6 +5,7 @@
 """
 
 import contextlib
+import json
 import math
 from unittest import mock
 
@@ -13,7 +14,6 @@ from harness.runfolder.journal import Journal
 from harness.runfolder.records import PowerReading, ThresholdFound, ThroughputReading
 from harness.simulation.axis import Axis
 from harness.simulation.chamber import Chamber
-from tests.support import journal
 
 LEVEL_ROUNDING_DB = 0.02
 CREEP_DEG = 0.1  # the finest step of a read-back: an axis with less than this left to coast counts as still
@@ -30,7 +30,9 @@ def is_turning(axis):
 def final_values(folder):
     """The journal's last record of each value: those that the result is made of."""
     by_key = {}
-    for record in journal(folder):
+    # After a power cut at the very end, the run is whole although its last line is torn.
+    *whole_lines, _torn = (folder / "journal.jsonl").read_bytes().split(b"\n")
+    for record in map(json.loads, whole_lines):
         if record["event"] in ("power", "threshold") and record["purpose"] in ("grid", "search"):
             names = ("scan", "frequency_hz", "theta_deg", "phi_deg", "polarisation")
             by_key[tuple(record[name] for name in names)] = record
